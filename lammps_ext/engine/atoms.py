@@ -1,0 +1,132 @@
+"""Per-atom data out of LAMMPS: copies of the owned atoms, sorted by ID."""
+
+from __future__ import annotations
+
+import ctypes
+from typing import Any
+
+import numpy as np
+
+from lammps_ext.engine.instance import Instance
+from lammps_ext.errors import InputError
+from lammps_ext.model.arrays import Array, Ints
+from lammps_ext.model.box import Box
+from lammps_ext.model.snapshot import KINDS, TERM_SIZES, Snapshot
+
+#: LAMMPS's codes for int, double and 64-bit int. The next code up is a table of the same type.
+_DTYPES = {0: np.int32, 2: np.float64, 4: np.int64}
+_OPTIONAL = {
+    "charges": ("q_flag", "q", 0),
+    "molecules": ("molecule_flag", "molecule", 0),
+    "diameters": ("radius_flag", "radius", 0),
+    "atom_masses": ("rmass_flag", "rmass", 0),
+    "dipoles": ("mu_flag", "mu", 4),
+}
+
+
+def view(address: int | None, dtype: Any, rows: int, columns: int = 0) -> Array:
+    """LAMMPS's own memory as an array, valid until its next command. A table is reached through its first row."""
+    shape = (rows, columns) if columns else (rows,)
+    if not address or not rows:
+        return np.zeros(shape, dtype)
+    start = ctypes.c_void_p.from_address(address).value if columns else address
+    size = rows * max(columns, 1) * np.dtype(dtype).itemsize
+    return np.frombuffer((ctypes.c_char * size).from_address(start or 0), dtype).reshape(shape)
+
+
+def local(instance: Instance, name: str, columns: int = 0, ghosts: bool = False) -> Array:
+    """A view of one of this rank's per-atom arrays."""
+    code = instance.lmp.extract_atom_datatype(name)
+    if code is None or code < 0:
+        raise InputError(f"LAMMPS has no per-atom property {name!r}")
+    pointer = instance.lmp.extract_atom(name)
+    address = ctypes.cast(pointer, ctypes.c_void_p).value if pointer else None
+    return view(address, _DTYPES[code - code % 2], instance.setting("nall" if ghosts else "nlocal"), columns)
+
+
+def joined(instance: Instance, rows: Array) -> Array:
+    """The rows of all ranks, in rank order."""
+    return np.concatenate(instance.comm.allgather(rows)) if instance.size > 1 else rows.copy()
+
+
+def by_id(instance: Instance, rows: Array) -> tuple[Ints, Array]:
+    """The IDs of all atoms, and everyone's rows in their order."""
+    ids = joined(instance, local(instance, "id")).astype(np.int64)
+    order = np.argsort(ids, kind="stable")
+    return ids[order], joined(instance, rows)[order]
+
+
+def current_box(instance: Instance) -> Box:
+    if not instance.setting("box_exist"):
+        raise InputError("there is no simulation box yet: load a snapshot, or use create_box or read_data")
+    lo, hi, xy, yz, xz, periodic, _ = instance.lmp.extract_box()
+    return Box(lo, hi, (xy, xz, yz) if instance.setting("triclinic") else None, periodic, instance.setting("dimension"))
+
+
+def _images(instance: Instance) -> Ints:
+    bits = 21 if instance.setting("imageint") == 8 else 10
+    packed = local(instance, "image").astype(np.int64)[:, None]
+    return np.asarray(((packed >> (bits * np.arange(3))) & (2**bits - 1)) - 2 ** (bits - 1))
+
+
+def _terms(instance: Instance, kind: str) -> Ints:
+    """All terms of a kind, sorted. One that is switched off has a type below 1."""
+    size, width = TERM_SIZES[kind], instance.setting(f"{kind}_per_atom")
+    if not instance.value(f"n{kind}s") or instance.value("atom_style").startswith("template"):
+        return np.zeros((0, 1 + size), np.int64)
+    if instance.lmp.extract_atom_datatype(f"num_{kind}") < 0:  # before 2025, only a gather gives them away
+        rows = np.array(getattr(instance.lmp.numpy, f"gather_{kind}s")(), np.int64)
+    else:
+        counts = local(instance, f"num_{kind}")
+        used = np.arange(width) < counts[:, None]
+        owners = np.repeat(local(instance, "id"), counts)
+        names = ["bond_atom"] if kind == "bond" else [f"{kind}_atom{k + 1}" for k in range(size)]
+        columns = [local(instance, name, width)[used] for name in [f"{kind}_type", *names]]
+        rows = np.column_stack([columns[0], owners, columns[1]] if kind == "bond" else columns).astype(np.int64)
+        if not instance.setting("newton_bond"):  # then each atom of a term holds a copy
+            rows = rows[rows[:, 1] < rows[:, 2] if kind == "bond" else owners == rows[:, 2]]
+        rows = joined(instance, rows)
+    return rows[np.lexsort(np.roll(rows, -1, axis=1).T[::-1])]
+
+
+def take_snapshot(instance: Instance, forces: bool = True, signed: bool = False) -> Snapshot:
+    """The whole system. With `signed`, terms that SHAKE or `delete_bonds` switched off have types below 1."""
+    box = current_box(instance)
+    arrays = {"ids": local(instance, "id"), "types": local(instance, "type"), "images": _images(instance)}
+    arrays |= {"positions": local(instance, "x", 3), "velocities": local(instance, "v", 3)}
+    if forces:
+        arrays["forces"] = local(instance, "f", 3)
+    for name, (flag, source, columns) in _OPTIONAL.items():
+        if instance.setting(flag) > 0:
+            values = local(instance, source, columns)
+            arrays[name] = values[:, :3] if columns else 2 * values if source == "radius" else values
+    fields: dict[str, Any] = {name: joined(instance, values) for name, values in arrays.items()}
+    if len(fields["ids"]) and not fields["ids"].any():  # atom_modify id no
+        del fields["ids"]
+    counts = {kind: instance.setting("ntypes" if kind == "atom" else f"n{kind}types") for kind in KINDS}
+    if (pointer := instance.lmp.extract_atom("mass")) and "atom_masses" not in fields:
+        masses = np.array(pointer[1 : counts["atom"] + 1])
+        fields["masses"] = masses if np.all(np.isfinite(masses) & (masses > 1e-200)) else None
+    for kind in TERM_SIZES:
+        terms = _terms(instance, kind)
+        fields[f"{kind}s"] = terms if signed else np.abs(terms[terms[:, 0] != 0])
+    return Snapshot(box, type_counts=counts, step=instance.value("ntimestep"), units=instance.value("units"), **fields)
+
+
+def special_lists(instance: Instance) -> list[Ints]:
+    """LAMMPS's own 1-2, 1-3 and 1-4 lists, each as sorted rows of two atom IDs."""
+    width = instance.setting("maxspecial")
+    ends = np.column_stack([np.zeros(instance.setting("nlocal"), int), local(instance, "nspecial", 3)])
+    partners, ids, places = local(instance, "special", width), local(instance, "id"), np.arange(width)
+    lists = []
+    for level in range(3):
+        used = (places >= ends[:, level, None]) & (places < ends[:, level + 1, None])
+        rows = joined(instance, np.column_stack([np.repeat(ids, used.sum(axis=1)), partners[used]]).astype(np.int64))
+        lists.append(rows[np.lexsort(rows.T[::-1])])
+    return lists
+
+
+def overwrite(instance: Instance, name: str, ids: Ints, rows: Array) -> None:
+    """Set a per-atom array from rows that are sorted by ID."""
+    target = local(instance, name, rows.shape[1] if rows.ndim == 2 else 0)
+    target[...] = rows[np.searchsorted(ids, local(instance, "id"))]

@@ -1,0 +1,201 @@
+"""One LAMMPS instance, as one of its ranks sees it."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, ClassVar, TypeVar
+
+from lammps_ext.engine.interrupt import interruptible
+from lammps_ext.engine.loading import load_lammps
+from lammps_ext.errors import Error, InstallationError, LammpsError
+
+T = TypeVar("T")
+
+#: How long a rank that has failed waits to hear that the others failed too, in seconds.
+GRACE = 1.0
+
+_LONG_COMMANDS = ("run", "minimize", "rerun")
+_CLUTTER = re.compile(r"\s*\([^()\s]+\.(?:cpp|h):\d+\)|\nLast (?:input line|command):.*", re.S)
+
+
+def _abort(instance: Instance, error: LammpsError) -> None:
+    print(f"lammps_ext: rank {instance.rank} failed alone, so MPI must abort: {error}", file=sys.stderr, flush=True)
+    time.sleep(0.1)  # lets the launcher pass the message on
+    instance.comm.Abort(1)
+
+
+class Instance:
+    """LAMMPS on a communicator. Every method is collective: all ranks call it with the same arguments.
+
+    `folder` is a private directory that the first rank can write to. With `capture`, the screen goes to a file
+    there, and `output` reads it.
+    """
+
+    #: Called where this rank has failed and the others would wait for it for ever. It must not return.
+    stranded: ClassVar[Callable[[Instance, LammpsError], None]] = _abort
+    #: Told the origin and text of each command before it runs, so that a crash can be traced to it.
+    announce: ClassVar[Callable[[str, str], None] | None] = None
+
+    def __init__(self, comm: Any, folder: Path, arguments: Sequence[str] = (), capture: bool = True) -> None:
+        self.comm, self.folder = comm, folder
+        self.rank: int = comm.Get_rank()
+        self.size: int = comm.Get_size()
+        self.state: dict[str, Any] = {}
+        self._screen = folder / f"screen.{id(self)}" if capture else None
+        self._arguments = list(arguments)
+        self._open()
+
+    def _open(self) -> None:
+        comm, arguments = self.comm, self._arguments
+        self._read = 0
+        screen = ["-screen", str(self._screen)] if self._screen else []
+        module = load_lammps()
+        try:
+            self.lmp = module.lammps(cmdargs=[*screen, *arguments], comm=comm)
+        except OSError as error:
+            raise InstallationError(f"cannot load the LAMMPS library ({error}); run 'lammps-ext doctor'") from None
+        except Exception as error:
+            if "MPI" in str(error) or "mpi4py" in str(error):
+                raise InstallationError(f"{error}: LAMMPS and mpi4py must be built with the same MPI") from None
+            raise LammpsError(f"LAMMPS did not start with the flags {' '.join(arguments)}: {error}") from None
+        if self.lmp.extract_setting("world_size") != self.size:  # -partition has split the ranks
+            self.comm = self.lmp.get_mpi_comm()
+            self.rank, self.size = self.comm.Get_rank(), self.comm.Get_size()
+        self._alarm = self.comm.Dup() if self.size > 1 else None
+
+    def close(self) -> None:
+        self.lmp.close()
+        self.state.clear()
+        if self._alarm is not None:
+            self._alarm.Free()
+            self._alarm = None
+        if self._screen and self.rank == 0:
+            self._screen.unlink(missing_ok=True)
+
+    def restart(self) -> None:
+        self.close()
+        self._open()
+
+    @contextmanager
+    def scratch(self, arguments: Sequence[str] = ()) -> Iterator[Instance]:
+        """Another instance on the same ranks, for as long as the block lasts."""
+        other = Instance(self.comm, self.folder, ["-log", "none", "-nocite", *arguments])
+        try:
+            yield other
+        finally:
+            other.close()
+
+    @contextmanager
+    def guard(self, command: str = "", origin: str = "") -> Iterator[None]:
+        """Turn what the LAMMPS module raises into `LammpsError`, and leave no rank waiting."""
+        try:
+            yield
+        except Exception as raised:
+            alone = type(raised).__name__ == "MPIAbortException"
+            if not alone and type(raised) is not Exception:
+                raise
+            message = _CLUTTER.sub("", getattr(raised, "message", str(raised))).strip()
+            error = LammpsError(message, command, origin)
+            if alone and not self._all_failed():
+                Instance.stranded(self, error)
+            raise error from None
+
+    def _all_failed(self) -> bool:
+        if self._alarm is None:
+            return True
+        request, deadline = self._alarm.Ibarrier(), time.monotonic() + GRACE
+        while not request.Test():
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0.001)
+        return True
+
+    def command(self, text: str, origin: str = "") -> None:
+        """Run one command."""
+        if Instance.announce and origin:
+            Instance.announce(origin, text)
+        with self.guard(text, origin):
+            if text.partition(" ")[0] in _LONG_COMMANDS:
+                with interruptible(self.lmp, self.size):
+                    self.lmp.command(text)
+            else:
+                self.lmp.command(text)
+        if failure := self.state.pop("failure", None):
+            raise failure
+
+    def commands(self, lines: Sequence[str]) -> None:
+        for line in lines:
+            self.command(line)
+
+    def expand(self, text: str, origin: str = "") -> str:
+        """A line with its variables substituted."""
+        with self.guard(text, origin):
+            if hasattr(self.lmp, "expand"):
+                return str(self.lmp.expand(text) or "")
+            path = self.folder / "expanded"  # before 2025, only `print` gives the substituted text away
+            self.lmp.command(f'print """ {text} """ file "{path}" screen no')
+        return self.on_root(lambda: path.read_text().strip())
+
+    def holds(self, quoted_condition: str, origin: str = "") -> bool:
+        """Whether the condition of an `if` command is true."""
+        answer = '"variable lammps_ext_if string {}"'.format
+        with self.guard(f"if {quoted_condition}", origin):
+            self.lmp.command(f"if {quoted_condition} then {answer(1)} else {answer(0)}")
+        return self.expand("${lammps_ext_if}") == "1"
+
+    def has(self, category: str, name: str) -> bool:
+        """Whether there is a compute, fix, variable, group, dump, region or molecule of this name."""
+        return bool(self.lmp.has_id(category, name))
+
+    def styles(self, category: str) -> list[str]:
+        return list(self.lmp.available_styles(category))
+
+    def setting(self, name: str) -> int:
+        return int(self.lmp.extract_setting(name))
+
+    def value(self, name: str) -> Any:
+        """One of LAMMPS's global values, such as "ntimestep"."""
+        return self.lmp.extract_global(name)
+
+    def on_root(self, function: Callable[[], T]) -> T:
+        """Call a function on the first rank, and return its result or raise its exception on all."""
+        if self.size == 1:
+            return function()
+        outcome: tuple[Any, Exception | None] = None, None
+        if self.rank == 0:
+            try:
+                outcome = function(), None
+            except Exception as error:
+                outcome = None, error if isinstance(error, Error | OSError) else Error(repr(error))
+        result: T
+        result, failure = self.comm.bcast(outcome)
+        if failure:
+            raise failure
+        return result
+
+    def output(self, everything: bool = False) -> str:
+        """What LAMMPS has printed since the last call, or since it started."""
+
+        def read() -> str:
+            if self._screen is None:
+                return ""
+            self.lmp.flush_buffers()
+            with open(self._screen, "rb") as stream:
+                stream.seek(0 if everything else self._read)
+                text = stream.read()
+                self._read = self._read if everything else stream.tell()
+            return text.decode(errors="replace")
+
+        return self.on_root(read)
+
+    def directory(self) -> str:
+        return os.getcwd()
+
+    def change_directory(self, path: str) -> None:
+        os.chdir(path)

@@ -1,0 +1,77 @@
+"""Energies from the live simulation without disturbing it, and single styles in a scratch instance."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lammps_ext.engine.atoms import by_id, current_box, local, overwrite
+from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.values import output_of
+from lammps_ext.model.peratom import PerAtom
+from lammps_ext.reference.evaluation import Evaluation
+
+_ID = "lammps_ext_probe"
+
+
+def energy_is_tallied(instance: Instance) -> bool:
+    """Whether LAMMPS added up the energy on the present step."""
+    return bool(instance.value("eflag_global") == instance.value("ntimestep"))
+
+
+def evaluate_in_place(instance: Instance, minimizer: Sequence[str]) -> None:
+    """Have LAMMPS compute energy and forces here, and leave what decides the trajectory as it was.
+
+    `run 0` would not do: it sets the fixes up, and so draws random numbers and applies constraints. A
+    minimization of no steps calls only the fixes that act in a minimization. `minimizer` restores the user's.
+    """
+    # A triclinic box takes positions to fractions and back, which moves their last digit.
+    names = {"x": 3, "image": 0} if instance.setting("triclinic") else {}
+    saved = {name: by_id(instance, local(instance, name, columns)) for name, columns in names.items()}
+    try:
+        instance.commands(["min_style cg", "minimize 0 0 0 0"])
+    finally:
+        instance.commands(minimizer)
+    for name, (ids, rows) in saved.items():
+        overwrite(instance, name, ids, rows)
+
+
+def tally_energy_at(instance: Instance, step: int) -> None:
+    """Have the energy added up on a later step, even if no output needs it."""
+    if hasattr(instance.lmp, "addstep_compute_all"):
+        instance.lmp.addstep_compute_all(step)
+
+
+def live_energy(instance: Instance, compute: str, index: int | None = None) -> float:
+    """The scalar, or one entry of the vector, of a compute that reads energies which are already tallied."""
+    instance.command(f"compute {_ID} all {compute}")
+    try:
+        value = output_of(instance, "compute", _ID, "scalar" if index is None else "vector")
+    finally:
+        instance.command(f"uncompute {_ID}")
+    return float(value if index is None else value[index])
+
+
+def evaluate_alone(instance: Instance, commands: Sequence[str], kind: str) -> Evaluation:
+    """Set a system with one force style up in a scratch instance, and return what that style gives."""
+    with instance.scratch() as scratch:
+        scratch.commands(commands)
+        scratch.commands(
+            [
+                f"compute energy all pe {kind}",
+                f"compute energies all pe/atom {kind}",
+                f"compute pressure all pressure NULL {kind}",
+                "thermo_style custom step c_energy c_pressure",
+                "run 0 post no",
+            ]
+        )
+        energies: PerAtom = output_of(scratch, "compute", "energies", "atom")
+        pressure = output_of(scratch, "compute", "pressure", "vector")
+        return Evaluation(
+            energies.ids,
+            output_of(scratch, "compute", "energy", "scalar"),
+            energies.values,
+            by_id(scratch, local(scratch, "f", 3))[1],
+            np.asarray(pressure) * current_box(scratch).volume / scratch.value("nktv2p"),
+        )

@@ -1,0 +1,1 @@
+"""Plain data: boxes, snapshots, thermo tables and commands. Nothing here needs LAMMPS."""

@@ -1,0 +1,165 @@
+"""LAMMPS's command syntax: words, quotes, comments and continued lines."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from lammps_ext.errors import InputError
+
+QUOTED = r'""".*?"""|"[^"]*"|\'[^\']*\''
+_CODE = re.compile(rf"(?:{QUOTED}|[^#])*", re.S)
+_WORD = re.compile(rf"({QUOTED})(?=\s|$)|\S+", re.S | re.A)
+_PLAIN = re.compile(r"[^\s\"'$#&]+")
+_ID = re.compile(r"\w+", re.A)
+_RANGE = re.compile(r"(\d*)(\*?)(\d*)", re.A)
+
+Word = str | int | float | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Command:
+    """One command, with its variables substituted. `origin` is the script and line that it came from."""
+
+    text: str
+    words: tuple[str, ...]
+    origin: str = ""
+
+    @classmethod
+    def parse(cls, text: str, origin: str = "") -> Command:
+        return cls(text, tuple(split(text)), origin)
+
+    @classmethod
+    def of(cls, *words: Word, origin: str = "") -> Command:
+        """The command that has exactly these words, whatever characters they hold."""
+        spelled = tuple(spell(word) for word in words)
+        return cls(" ".join(map(quote, spelled)), spelled, origin)
+
+    @property
+    def name(self) -> str:
+        return self.words[0] if self.words else ""
+
+    @property
+    def arguments(self) -> tuple[str, ...]:
+        return self.words[1:]
+
+    def rewritten(self, *words: Word) -> Command:
+        """Another command, from the same line of the same script."""
+        return Command.of(*words, origin=self.origin)
+
+    def option(self, keyword: str, default: str = "", start: int = 1) -> str:
+        """The word after the last `keyword`."""
+        places = [i for i in range(start, len(self.words) - 1) if self.words[i] == keyword]
+        return self.words[places[-1] + 1] if places else default
+
+
+def render(*words: Word) -> str:
+    """The text of a command, with floats that read back exactly and quotes where they are needed.
+
+    >>> render("read_data", "my data.txt", "shift", 0.1, 0, 1e-20)
+    'read_data "my data.txt" shift 0.1 0 1e-20'
+    """
+    return Command.of(*words).text
+
+
+def spell(word: Word) -> str:
+    """A number, path or text as one word."""
+    if isinstance(word, numbers.Integral):
+        return str(int(word))
+    if isinstance(word, numbers.Real):
+        if not math.isfinite(word):
+            raise InputError(f"{word} cannot be given to LAMMPS as a number")
+        return repr(float(word))
+    return os.fspath(word)  # type: ignore[arg-type]
+
+
+def is_plain(word: str) -> bool:
+    """Whether LAMMPS reads this word as it stands, without quotes."""
+    return _PLAIN.fullmatch(word) is not None
+
+
+def quote(word: str) -> str:
+    """A word that LAMMPS will read as this text and nothing else."""
+    if is_plain(word):
+        return word
+    if "\0" not in word and "\r" not in word:
+        if "\n" not in word and '"""' not in word:
+            for mark in "\"'":
+                if mark not in word:
+                    return f"{mark}{word}{mark}"
+        if '"""' not in word and not word.endswith('"') and not word.startswith('"'):
+            return f'"""{word}"""'
+    raise InputError(f"LAMMPS has no way to quote {word!r}; leave out its quotes or control characters")
+
+
+def strip_comment(line: str) -> str:
+    """The line up to its first `#` outside quotes."""
+    if "#" in line and (code := _CODE.match(line)):
+        line = code.group()
+    return line.strip()
+
+
+def split(text: str) -> list[str]:
+    """The words of a line that has no comment, without their quotes.
+
+    >>> split('print "two words" screen no')
+    ['print', 'two words', 'screen', 'no']
+    """
+    words = []
+    for match in _WORD.finditer(text):
+        marks = 0 if not match.group(1) else 3 if match.group().startswith('"""') and len(match.group()) > 5 else 1
+        words.append(match.group()[marks : len(match.group()) - marks])
+    return words
+
+
+def logical_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Each command of a script, with the number of its first line. Joins `&` lines and triple quotes."""
+    pending, first = "", 0
+    for number, line in enumerate(text.split("\n"), 1):
+        first = first or number
+        pending += line.rstrip()
+        if pending.endswith("&"):
+            pending = pending[:-1]
+        elif pending.count('"""') % 2:
+            pending += "\n"
+        else:
+            if command := strip_comment(pending):
+                yield first, command
+            pending, first = "", 0
+    if command := strip_comment(pending):
+        yield first, command
+
+
+def identifier(what: str, name: str) -> str:
+    """`name`, if LAMMPS takes it as an ID."""
+    if not isinstance(name, str) or not _ID.fullmatch(name):
+        raise InputError(f"{what} may hold only letters, digits and underscores, so it cannot be {name!r}")
+    return name
+
+
+def is_type_range(word: str) -> bool:
+    """Whether a word is `n`, `*`, `*n`, `n*` or `m*n`, and so no type label."""
+    return bool(word) and _RANGE.fullmatch(word) is not None
+
+
+def type_range(word: str | int, count: int | None) -> range:
+    """The types that `n`, `*`, `*n`, `n*` or `m*n` selects out of `count`, or out of any number.
+
+    >>> list(type_range("2*", 4))
+    [2, 3, 4]
+    """
+    match = _RANGE.fullmatch(str(word))
+    if not match or not match.group():
+        raise InputError(f"expected a type or a range of types (2, *, *3, 2*, 2*4), found {word!r}")
+    low, star, high = match.groups()
+    limit = 2**31 if count is None else count
+    first = int(low or 1)
+    last = int(high or limit) if star else first
+    if not 1 <= first <= last <= limit:
+        allowed = "types start at 1 and a range goes upwards" if count is None else f"the types are 1 to {count}"
+        raise InputError(f"the type selection {str(word)!r} is out of range: {allowed}")
+    return range(first, last + 1)

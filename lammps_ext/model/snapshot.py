@@ -1,0 +1,188 @@
+"""The state of a system at one step."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lammps_ext.errors import InputError
+from lammps_ext.model.arrays import Array, Floats, Ints, floats, ints
+from lammps_ext.model.box import Box
+
+#: The kinds of bonded term, and how many atoms each joins.
+TERM_SIZES = {"bond": 2, "angle": 3, "dihedral": 4, "improper": 4}
+#: Everything that has types.
+KINDS = ("atom", *TERM_SIZES)
+
+_OPTIONAL = {
+    "velocities": (floats, (3,)),
+    "forces": (floats, (3,)),
+    "charges": (floats, ()),
+    "molecules": (ints, ()),
+    "diameters": (floats, ()),
+    "atom_masses": (floats, ()),
+    "dipoles": (floats, (3,)),
+}
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Snapshot:
+    """Atoms in a box. Every array is a copy, with one row an atom, sorted by atom ID.
+
+    What the source does not have is None. `bonds`, `angles`, `dihedrals` and `impropers` have one row a term:
+    its type, then the IDs of its atoms. `masses` has one entry an atom type, and `atom_masses` one an atom.
+    `type_counts` and `labels` are keyed by "atom", "bond" and so on. `columns` holds any other per-atom values.
+
+    >>> atoms = Snapshot(Box([0, 0, 0], [5, 5, 5]), [[1, 1, 1], [2, 2, 2]], ids=[7, 3])
+    >>> atoms.ids.tolist(), atoms.positions[0].tolist()
+    ([3, 7], [2.0, 2.0, 2.0])
+    """
+
+    box: Box
+    positions: Floats
+    types: Ints
+    ids: Ints
+    images: Ints
+    velocities: Floats | None
+    forces: Floats | None
+    charges: Floats | None
+    molecules: Ints | None
+    diameters: Floats | None
+    atom_masses: Floats | None
+    dipoles: Floats | None
+    masses: Floats | None
+    bonds: Ints
+    angles: Ints
+    dihedrals: Ints
+    impropers: Ints
+    type_counts: dict[str, int]
+    labels: dict[str, dict[int, str]]
+    columns: dict[str, Array]
+    step: int
+    units: str | None
+
+    def __init__(
+        self,
+        box: Box,
+        positions: ArrayLike,
+        types: ArrayLike | None = None,
+        ids: ArrayLike | None = None,
+        *,
+        images: ArrayLike | None = None,
+        velocities: ArrayLike | None = None,
+        forces: ArrayLike | None = None,
+        charges: ArrayLike | None = None,
+        molecules: ArrayLike | None = None,
+        diameters: ArrayLike | None = None,
+        atom_masses: ArrayLike | None = None,
+        dipoles: ArrayLike | None = None,
+        masses: ArrayLike | None = None,
+        bonds: ArrayLike = (),
+        angles: ArrayLike = (),
+        dihedrals: ArrayLike = (),
+        impropers: ArrayLike = (),
+        type_counts: Mapping[str, int] | None = None,
+        labels: Mapping[str, Mapping[int, str]] | None = None,
+        columns: Mapping[str, ArrayLike] | None = None,
+        step: int = 0,
+        units: str | None = None,
+    ) -> None:
+        given = locals()
+        rows: dict[str, Any] = {"positions": floats("positions", positions, (None, 3))}
+        n = len(rows["positions"])
+        rows["types"] = np.ones(n, np.int64) if types is None else ints("types", types, (n,))
+        rows["ids"] = np.arange(1, n + 1) if ids is None else ints("ids", ids, (n,))
+        rows["images"] = np.zeros((n, 3), np.int64) if images is None else ints("images", images, (n, 3))
+        for name, (convert, shape) in _OPTIONAL.items():
+            rows[name] = None if given[name] is None else convert(name, given[name], (n, *shape))
+        others = {name: np.array(column) for name, column in (columns or {}).items()}
+        for name, column in others.items():
+            if column.shape[:1] != (n,):
+                raise InputError(f"the column {name!r} must have one row for each of the {n} atoms")
+        if np.any(np.diff(rows["ids"]) < 0):
+            order = np.argsort(rows["ids"], kind="stable")
+            rows = {name: None if array is None else array[order] for name, array in rows.items()}
+            others = {name: column[order] for name, column in others.items()}
+        terms = {f"{kind}s": ints(f"{kind}s", given[f"{kind}s"], (None, 1 + k)) for kind, k in TERM_SIZES.items()}
+        vars(self).update(
+            rows | terms,
+            box=box,
+            masses=None if masses is None else floats("masses", masses, (None,)),
+            labels={kind: dict(names) for kind, names in (labels or {}).items() if names},
+            columns=others,
+            step=int(step),
+            units=units,
+        )
+        vars(self)["type_counts"] = self._count_types(type_counts or {})
+        self._validate()
+
+    def _count_types(self, stated: Mapping[str, int]) -> dict[str, int]:
+        used = {kind: np.abs(self.terms(kind)[:, 0]).max(initial=0) for kind in TERM_SIZES}
+        used["atom"] = max(self.types.max(initial=1), 0 if self.masses is None else len(self.masses))
+        return {kind: int(max(used[kind], stated.get(kind, 0), *self.labels.get(kind, ()))) for kind in KINDS}
+
+    def _validate(self) -> None:
+        if len(self) and self.ids[0] < 1:
+            raise InputError(f"atom IDs start at 1, but one is {self.ids[0]}")
+        repeated = self.ids[1:][np.diff(self.ids) == 0]
+        if len(repeated):
+            raise InputError(f"the atom ID {repeated[0]} is used more than once")
+        if len(self) and self.types.min() < 1:
+            raise InputError(f"atom types start at 1, but one is {self.types.min()}")
+        if self.masses is not None and len(self.masses) < self.ntypes:
+            raise InputError(f"masses needs one entry for each of the {self.ntypes} atom types")
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __repr__(self) -> str:
+        terms = "".join(f", {len(self.terms(kind))} {kind}s" for kind in TERM_SIZES if len(self.terms(kind)))
+        return f"<Snapshot of {len(self)} atoms of {self.ntypes} types{terms}, step {self.step}>"
+
+    @property
+    def ntypes(self) -> int:
+        """The number of atom types."""
+        return self.type_counts["atom"]
+
+    @property
+    def unwrapped(self) -> Floats:
+        """Positions with the image flags applied."""
+        return self.positions + self.images @ self.box.vectors
+
+    def terms(self, kind: str) -> Ints:
+        """The bonds, angles, dihedrals or impropers, by the singular of that name."""
+        rows: Ints = getattr(self, f"{kind}s")
+        return rows
+
+    def index(self, ids: ArrayLike) -> Ints:
+        """The rows that hold the atoms with these IDs."""
+        wanted = np.asarray(ids, dtype=np.int64)
+        rows = np.searchsorted(self.ids, wanted)
+        missing = np.append(self.ids, -1)[rows] != wanted
+        if np.any(missing):
+            raise InputError(f"there is no atom with the ID {wanted[missing].flat[0]}")
+        return np.asarray(rows, dtype=np.int64)
+
+    def replace(self, **changes: Any) -> Snapshot:
+        """A copy with some fields changed."""
+        return Snapshot(**{field.name: getattr(self, field.name) for field in fields(self)} | changes)
+
+    def select(self, keep: ArrayLike) -> Snapshot:
+        """The atoms picked by a mask or by row numbers, with the terms that lie wholly among them."""
+        rows = np.asarray(keep)
+        names = ["positions", "types", "ids", "images", *_OPTIONAL]
+        changes: dict[str, Any] = {name: getattr(self, name)[rows] for name in names if getattr(self, name) is not None}
+        for kind in TERM_SIZES:
+            terms = self.terms(kind)
+            changes[f"{kind}s"] = terms[np.isin(terms[:, 1:], changes["ids"]).all(axis=1)]
+        return self.replace(columns={name: column[rows] for name, column in self.columns.items()}, **changes)
+
+    def require_finite(self) -> None:
+        """Refuse positions that are NaN or infinite, which no geometry can be made of."""
+        if not np.isfinite(self.positions).all():
+            bad = self.ids[~np.isfinite(self.positions).all(axis=1)]
+            raise InputError(f"the position of atom {bad[0]} is not finite")

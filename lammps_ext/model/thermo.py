@@ -1,0 +1,55 @@
+"""Thermodynamic output as a table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from lammps_ext.model.arrays import Array
+
+_COUNTS = {"Step", "Elapsed", "Elaplong", "Atoms", "Bonds", "Angles", "Diheds", "Impros", "Nbuild", "Ndanger"}
+
+
+class Thermo(Mapping[str, Array]):
+    """The thermo rows of one run: an array for each column, under the heading that LAMMPS prints.
+
+    `printed` keeps each row's words, and `finished` tells whether the run came to its end.
+
+    >>> Thermo(["Step", "Temp"], [["0", "1.5"], ["10", "0.75"]])["Temp"].tolist()
+    [1.5, 0.75]
+    """
+
+    def __init__(self, names: Sequence[str], printed: Sequence[Sequence[str]], finished: bool = True) -> None:
+        self.names = list(names)
+        self.printed = [list(row) for row in printed]
+        self.finished = finished
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self.names:
+            raise KeyError(f"there is no thermo column {name!r}; the columns are {', '.join(self.names)}")
+        column = self.names.index(name)
+        values = np.array([float(row[column]) for row in self.printed])
+        return values.astype(np.int64) if name in _COUNTS and np.all(values == np.rint(values)) else values
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(dict.fromkeys(self.names))
+
+    def __len__(self) -> int:
+        return len(set(self.names))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Mapping):
+            return NotImplemented
+        return list(self) == list(other) and all(np.array_equal(self[name], other[name]) for name in self)
+
+    @property
+    def last(self) -> dict[str, float]:
+        """The last row."""
+        return {name: self[name][-1].item() for name in self} if self.printed else {}
+
+    def __repr__(self) -> str:
+        rows = [[f"{float(word):.8g}" for word in row] for row in self.printed]
+        if len(rows) > 12:
+            rows = [*rows[:5], ["..."] * len(self.names), *rows[-5:]]
+        return "\n".join(" ".join(f"{word:>14}" for word in row) for row in [self.names, *rows])

@@ -1,0 +1,148 @@
+"""From a formula for the energy to forces and the virial."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lammps_ext.model.arrays import Array, Floats, Ints, norms
+from lammps_ext.reference.geometry import SMALLEST_SINE, Coordinate
+
+QUANTITIES = ("energy", "energy/atom", "forces", "virial")
+
+Formula = Callable[..., Array]
+
+_COMPLEX_STEP = 1e-100
+#: Scales count what a term would gain if a coordinate moved by this fraction, so that they stay above zero at rest.
+_NUDGE = 0.01
+_VIRIAL_ROWS, _VIRIAL_COLUMNS = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """What a style gives for one snapshot.
+
+    `energies` and `forces` have one row for each atom in `ids`. `virial` is the sum of r_a f_b in energy units,
+    in the order xx, yy, zz, xy, xz, yz. `terms` counts the pairs, triplets or bonded terms.
+
+    For each quantity, `scales` has the size of the contributions that add up to it, which is what an error is
+    measured against, and `slack` bounds the error of the approximations in `notes`. `borderline` counts pairs
+    that lie on their cutoff.
+    """
+
+    ids: Ints
+    energy: float
+    energies: Floats
+    forces: Floats
+    virial: Floats
+    terms: int = 0
+    scales: dict[str, float] = field(default_factory=dict, repr=False)
+    slack: dict[str, float] = field(default_factory=dict, repr=False)
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    borderline: int = 0
+
+    def quantity(self, name: str) -> Floats:
+        """One of `QUANTITIES`."""
+        return np.asarray({"energy": self.energy, "energy/atom": self.energies}.get(name, getattr(self, name, None)))
+
+
+def derivative(formula: Formula, values: Sequence[Floats], k: int) -> Floats:
+    """The derivative with respect to the k-th value, by a complex step: exact to rounding."""
+    step = _COMPLEX_STEP * np.where(values[k] == 0, 1, np.abs(values[k]))
+    stepped = [value + 1j * step if n == k else value for n, value in enumerate(values)]
+    slope: Floats = np.imag(formula(*stepped)) / step
+    return slope
+
+
+class _Sizes:
+    """Sums of magnitudes, for each quantity."""
+
+    def __init__(self, count: int) -> None:
+        self.energies, self.forces, self.virial = np.zeros(count), np.zeros(count), 0.0
+
+    def add(self, atoms: list[Ints], energy: Floats, force: Floats, reach: Floats) -> None:
+        energy, force = np.nan_to_num(energy, posinf=0.0), np.nan_to_num(force, posinf=0.0)
+        for rows in atoms:
+            np.add.at(self.energies, rows, energy / len(atoms))
+            np.add.at(self.forces, rows, force)
+        self.virial += float(np.sum(force * reach))
+
+    def totals(self) -> dict[str, float]:
+        sizes = self.energies.sum(), self.energies.max(initial=0), self.forces.max(initial=0), self.virial
+        return dict(zip(QUANTITIES, map(float, sizes), strict=True))
+
+
+class Tally:
+    """Adds terms up into an `Evaluation`."""
+
+    def __init__(self, ids: Ints) -> None:
+        self._ids = ids
+        self._energies, self._forces, self._virial = np.zeros(len(ids)), np.zeros((3, len(ids))), np.zeros((3, 3))
+        self._scales, self._slack = _Sizes(len(ids)), _Sizes(len(ids))
+        self._clamped = 0
+        self.terms = self.borderline = 0
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+
+    def add(self, atoms: list[Ints], arms: list[Floats], coordinates: Sequence[Coordinate], formula: Formula) -> None:
+        """Add terms whose energy is `formula(*coordinates)`, shared equally among each term's atoms.
+
+        `atoms` holds the rows of the first atom and then of the end of each arm.
+        """
+        if not len(atoms[0]):
+            return
+        values = [coordinate.value for coordinate in coordinates]
+        pulls = [np.zeros_like(arm) for arm in arms]
+        with np.errstate(all="ignore"):  # NaN is a result like any other: it never agrees
+            energy = np.real(formula(*values)) + np.zeros(len(atoms[0]))
+            energy_scale = np.abs(energy)
+            force_scale, energy_slack, force_slack = np.zeros((3, len(energy)))
+            for k, coordinate in enumerate(coordinates):
+                slope = derivative(formula, values, k)
+                for end, gradient in coordinate.gradients.items():
+                    pulls[end] -= slope[:, None] * gradient
+                nudge = _NUDGE * coordinate.size
+                nudged = [value - nudge if n == k else value for n, value in enumerate(values)]
+                change = np.nan_to_num(np.abs(derivative(formula, nudged, k) - slope), posinf=0.0)
+                energy_scale += change * nudge
+                force_scale += (np.abs(slope) + change) * coordinate.leverage
+                energy_slack += np.abs(slope) * coordinate.blur
+                force_slack += np.abs(slope) * coordinate.gradient_blur * coordinate.leverage
+                self._clamped += coordinate.clamped
+        for rows in atoms:
+            np.add.at(self._energies, rows, energy / len(atoms))
+        for rows, arm, pull in zip(atoms[1:], arms, pulls, strict=True):
+            for axis in range(3):
+                np.add.at(self._forces[axis], rows, pull[:, axis])
+                np.subtract.at(self._forces[axis], atoms[0], pull[:, axis])
+            self._virial += arm.T @ pull
+        reach = np.max([norms(arm) for arm in arms], axis=0)
+        self._scales.add(atoms, energy_scale, force_scale, reach)
+        if energy_slack.any() or force_slack.any():
+            self._slack.add(atoms, energy_slack, force_slack, reach)
+        self.terms += len(energy)
+
+    def result(self) -> Evaluation:
+        notes = list(self.notes)
+        if self._clamped:
+            notes.append(
+                f"within {np.degrees(SMALLEST_SINE):.3f} degrees of a straight line LAMMPS clamps sin(theta) to "
+                f"{SMALLEST_SINE}, which weakens the force, and its arc cosine loses digits; "
+                "the reference allows for both"
+            )
+        return Evaluation(
+            self._ids.copy(),
+            float(self._energies.sum()),
+            self._energies,
+            np.ascontiguousarray(self._forces.T),
+            self._virial[_VIRIAL_ROWS, _VIRIAL_COLUMNS],
+            self.terms,
+            self._scales.totals(),
+            self._slack.totals(),
+            tuple(notes),
+            tuple(self.warnings),
+            self.borderline,
+        )

@@ -1,0 +1,104 @@
+"""The settings outside a style that decide which pairs it sees, and how strongly."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lammps_ext.model.arrays import Bools, Floats, Ints
+from lammps_ext.model.bond_graph import special_pairs
+from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.reference.neighbours import Pairs, neighbour_blocks
+
+Weights = tuple[float, float, float]
+
+#: Within this fraction of a cutoff, rounding decides whether a pair is inside.
+CUTOFF_ROUNDING = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class Exclusion:
+    """`neigh_modify exclude`: no pairs between the atoms of two masks.
+
+    With `same_molecule` set, only the pairs within a molecule (True) or between molecules (False) go.
+    """
+
+    first: Bools
+    second: Bools
+    same_molecule: bool | None = None
+
+    def covers(self, atoms: Snapshot, i: Ints, j: Ints) -> Bools:
+        hit: Bools = (self.first[i] & self.second[j]) | (self.first[j] & self.second[i])
+        if self.same_molecule is not None and atoms.molecules is not None:
+            hit &= (atoms.molecules[i] == atoms.molecules[j]) == self.same_molecule
+        return hit
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What a reference needs to know besides the atoms. The defaults are LAMMPS's.
+
+    `special_lj` and `special_coul` weigh 1-2, 1-3 and 1-4 neighbours. A pair with both weights zero leaves the
+    neighbour list, unless `keeps_special` (a kspace style has that effect). `type_pairs` masks the pairs of
+    types that a sub-style of a hybrid is given, indexed by type. With `as_lammps`, a reference follows the
+    approximations that LAMMPS makes on purpose and notes each; without, it is exact.
+    """
+
+    special_lj: Weights = (0.0, 0.0, 0.0)
+    special_coul: Weights = (0.0, 0.0, 0.0)
+    keeps_special: bool = False
+    exclusions: tuple[Exclusion, ...] = ()
+    type_pairs: Bools | None = field(default=None, compare=False)
+    as_lammps: bool = False
+
+    @property
+    def unlisted(self) -> Bools:
+        """For 0 (not special), 1, 2 and 3 bonds apart: whether such a pair leaves the neighbour list."""
+        both = [lj == coul == 0 for lj, coul in zip(self.special_lj, self.special_coul, strict=True)]
+        return np.logical_and([False, *both], not self.keeps_special)
+
+
+class BondDistances:
+    """Looks up how many bonds lie between two atoms: 1, 2, 3, or 0 for more."""
+
+    def __init__(self, atoms: Snapshot) -> None:
+        self._atoms = atoms
+        shells = special_pairs(len(atoms), atoms.index(atoms.bonds[:, 1:])) if len(atoms.bonds) else []
+        keys = np.concatenate([*(shell @ [len(atoms), 1] for shell in shells), [len(atoms) ** 2]])
+        levels = np.repeat(np.arange(1, len(shells) + 2), [*map(len, shells), 1])
+        order = np.argsort(keys)
+        self._keys, self._levels = keys[order], levels[order]
+
+    def __call__(self, pairs: Pairs) -> Ints:
+        if len(self._keys) == 1:
+            return np.zeros(len(pairs.i), np.int64)
+        keys = pairs.i * len(self._atoms) + pairs.j
+        places = np.searchsorted(self._keys, keys)
+        box = self._atoms.box
+        # Only the nearest image of a bonded atom is the bonded one.
+        nearest = np.all((np.abs(pairs.d) <= box.lengths / 2) | ~np.array(box.periodic), axis=1)
+        return np.where((self._keys[places] == keys) & nearest, self._levels[places], 0)
+
+
+def listed_pairs(
+    atoms: Snapshot, cutoffs: Floats, around: Surroundings, half: bool = False
+) -> Iterator[tuple[Pairs, Ints, int]]:
+    """The pairs that a style sees, in blocks, given a cutoff for each pair of types (indexed by type).
+
+    With each block come the number of bonds between the atoms of each pair, and how many pairs lie so close to
+    their cutoff that rounding decides. Pairs that `special_bonds` takes off the list are still here.
+    """
+    atoms.require_finite()
+    if around.type_pairs is not None:
+        cutoffs = cutoffs * around.type_pairs
+    bond_distances = BondDistances(atoms)
+    for pairs in neighbour_blocks(atoms.box, atoms.positions, float(cutoffs.max()) * (1 + CUTOFF_ROUNDING), half):
+        limits = cutoffs[atoms.types[pairs.i], atoms.types[pairs.j]]
+        inside = pairs.r < limits
+        for exclusion in around.exclusions:
+            inside &= ~exclusion.covers(atoms, pairs.i, pairs.j)
+        borderline = int(np.count_nonzero(np.abs(pairs.r - limits) < CUTOFF_ROUNDING * limits))
+        kept = pairs[inside]
+        yield kept, bond_distances(kept), borderline

@@ -1,0 +1,93 @@
+"""The force styles of a live simulation, and the settings around them."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.values import group_members
+from lammps_ext.errors import NotModelledError
+from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.reference.surroundings import Exclusion, Surroundings
+from lammps_ext.session.session import Session
+from lammps_ext.styles.base import plain_name
+from lammps_ext.styles.declaration import Declaration, Part, Words
+from lammps_ext.styles.setup import Setup
+
+#: Pair styles that need their bonded pairs, so that LAMMPS keeps those on the list for all styles.
+_KEEP_SPECIAL = re.compile(r"coul/(wolf|dsf|exclude)|^thole|^amoeba|^hippo|^sph/")
+
+
+def live_style(session: Session, kind: str) -> str:
+    """The name that LAMMPS has for its pair, bond, ... or kspace style."""
+    return str(session.engine.call(Instance.value, f"{kind}_style") or "none")
+
+
+def live_parts(session: Session, kind: str) -> list[Part]:
+    """The styles of one kind that LAMMPS has now, each with what the commands have said about it."""
+    engine, declared, style = session.engine, session.setup.forces[kind], live_style(session, kind)
+    if style == "none":
+        return []
+    ntypes = engine.call(Instance.setting, "ntypes" if kind == "pair" else f"n{kind}types")
+    known = engine.call(Instance.styles, kind) if declared.hybrid else ()
+    units = engine.call(Instance.value, "units")
+    if plain_name(style) != plain_name(declared.style):
+        reason = declared.unknown or "it was set by a command that cannot be followed from outside LAMMPS"
+        (part,) = Declaration(kind, style.replace("hybrid", "some"), rows=declared.rows).parts(ntypes, units, ())
+        # A bonded style has no settings besides its coefficients, so it is known once they are all given again.
+        complete = kind != "pair" and not style.startswith("hybrid") and len(part.coefficients) == ntypes
+        return [replace(part, name=style, unknown="" if complete else reason)]
+    parts = declared.parts(ntypes, units, known)
+    if any(words[1].startswith("adapt") and kind in words for words in session.setup.fixes.values()):
+        parts = [replace(part, unknown="fix adapt changes its coefficients") for part in parts]
+    return parts
+
+
+def exclusion_rules(setup: Setup) -> list[Words]:
+    """The words after each `neigh_modify exclude` that is in force."""
+    rules: list[Words] = []
+    for words in setup.kept.get("neigh_modify", []):
+        for k, word in enumerate(words[:-1]):
+            if word == "exclude":
+                width = 3 if words[k + 1] in ("type", "group") else 2
+                rules = [] if words[k + 1] == "none" else [*rules, words[k + 1 : k + 1 + width]]
+            elif word == "include":
+                rules.append(words[k : k + 2])
+    return rules
+
+
+def surroundings(session: Session, atoms: Snapshot, part: Part) -> Surroundings:
+    """What decides which pairs a style sees in the live simulation."""
+    if part.kind != "pair":
+        return Surroundings(as_lammps=True)
+    setup, engine = session.setup, session.engine
+    if "special" in part.modifiers or part.modifiers.get("compute", ("yes",))[0] in ("no", "off"):
+        raise NotModelledError("pair_modify special and pair_modify compute no are not modelled")
+    special = setup.latest.get("special_bonds", ())
+    if any(word in ("angle", "dihedral") and after == "yes" for word, after in itertools.pairwise(special)):
+        raise NotModelledError("special_bonds angle yes and dihedral yes are not modelled")
+    if engine.call(Instance.value, "atom_style").startswith("template"):
+        raise NotModelledError("the bonds of atom_style template cannot be read from LAMMPS")
+    exclusions = []
+    for rule, *names in exclusion_rules(setup):
+        if rule == "include":
+            raise NotModelledError("neigh_modify include is not modelled")
+        if rule == "type":
+            masks = [np.asarray(atoms.types == int(setup.type_number("atom", name))) for name in names]
+        else:
+            masks = [engine.call(group_members, name).values for name in names]
+        exclusions.append(Exclusion(masks[0], masks[-1], {"molecule/intra": True, "molecule/inter": False}.get(rule)))
+    declared = setup.forces["pair"]
+    needs_special = any(_KEEP_SPECIAL.search(word) for word in (declared.style, *declared.arguments))
+    return Surroundings(
+        special_lj=tuple(engine.call(Instance.value, "special_lj")[1:]),
+        special_coul=tuple(engine.call(Instance.value, "special_coul")[1:]),
+        keeps_special=needs_special or live_style(session, "kspace") != "none",
+        exclusions=tuple(exclusions),
+        type_pairs=part.type_pairs if part.hybrid else None,
+        as_lammps=True,
+    )

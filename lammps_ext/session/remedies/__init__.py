@@ -1,0 +1,14 @@
+"""Layers that make LAMMPS do what its manual promises."""
+
+from __future__ import annotations
+
+from lammps_ext.session.remedies.nb3b import Nb3b
+from lammps_ext.session.session import Layer
+
+
+def remedies(checking: bool = False) -> list[Layer]:
+    """New layers for one session.
+
+    While `checking`, only what LAMMPS would refuse is mended, so that its wrong results stay there to be found.
+    """
+    return [Nb3b(checking)]

@@ -1,0 +1,58 @@
+"""Running a whole script on worker ranks, as `lmp` would."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+
+from lammps_ext.engine.base import LocalEngine
+from lammps_ext.engine.group import WorkerGroup
+from lammps_ext.engine.worker import Rank
+from lammps_ext.errors import InputError
+from lammps_ext.io.text import PathLike, read_text
+from lammps_ext.session.interpreter import MAX_SCRIPT_TEXT, Interpreter
+from lammps_ext.session.remedies import remedies
+from lammps_ext.session.session import Session
+from lammps_ext.session.variables import define
+
+#: Flags that make LAMMPS read another script, or end before it reads any.
+_REFUSED_FLAGS = ("-in", "-i", "-h", "-help", "-restart2data", "-r2data", "-restart2dump", "-r2dump", "-restart2info")
+
+
+def lammps_flags(flags: Sequence[str]) -> list[str]:
+    """LAMMPS's command-line flags, if the library can take them."""
+    if isinstance(flags, str):
+        raise InputError(f"give LAMMPS's flags as a list of words, not as the text {flags!r}")
+    for flag in flags:
+        if flag in _REFUSED_FLAGS:
+            raise InputError(f"the flag {flag} is for the lmp program, and cannot be passed to the LAMMPS library")
+    return list(flags)
+
+
+def run_script(
+    script: PathLike, ranks: int = 1, variables: Mapping[str, str] | None = None, flags: Sequence[str] = ()
+) -> int:
+    """Run a script in the working directory, with LAMMPS's screen on this terminal. Returns the status of `quit`."""
+    text, flags = read_text(script, MAX_SCRIPT_TEXT), lammps_flags(flags)
+    if {"-partition", "-p"} & {*flags}:  # LAMMPS wants to see this flag beside that one, and never reads the file
+        flags += ["-in", os.devnull]
+    group = WorkerGroup(ranks, show=True)
+    try:
+        return group.call(None, _run, text, os.fspath(script), dict(variables or {}), flags)
+    finally:
+        group.close()
+
+
+def _run(rank: Rank, text: str, name: str, variables: dict[str, str], flags: list[str]) -> int:
+    """Each rank reads the script for itself, so that no command waits for a message from the parent."""
+    engine = LocalEngine(rank.comm, flags, capture=False, folder=rank.folder)
+    session = Session(engine, remedies())
+    session.warn = lambda message: print(f"WARNING: lammps_ext: {message}", flush=True) if engine.speaks else None
+    try:
+        for variable, value in variables.items():
+            define(session, variable, value)
+        status = Interpreter(session).run_text(text, name)
+    finally:
+        engine.instance.lmp.flush_buffers()
+    engine.close()
+    return status

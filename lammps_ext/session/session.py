@@ -1,0 +1,139 @@
+"""A stream of commands to one engine, and what is known about its state."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Protocol
+
+from lammps_ext.engine.base import Engine
+from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.probe import energy_is_tallied, evaluate_in_place
+from lammps_ext.errors import LammpsWarning
+from lammps_ext.io.text import write_text
+from lammps_ext.model.command import Command, render
+from lammps_ext.styles.base import Wrapper
+from lammps_ext.styles.setup import Setup
+
+Send = Callable[[Command], None]
+
+#: Commands after which every compute still gives what it gave.
+_KEEP_VALUES = {
+    *("print", "variable", "next", "log", "echo", "shell", "info", "timer", "region", "lattice", "restart"),
+    *("thermo", "thermo_style", "dump", "dump_modify", "undump", "uncompute", "min_style", "min_modify"),
+}
+#: Commands after which the forces are still those of the atoms as they stand.
+_KEEP_FORCES = _KEEP_VALUES | {
+    *("compute", "compute_modify", "fix", "fix_modify", "unfix", "thermo_modify", "velocity", "timestep", "mass"),
+    *("molecule", "write_dump", "write_coeff", "labelmap", "run_style"),
+}
+CONSTRAINTS = ("shake", "rattle")
+
+
+class Layer(Protocol):
+    """Sees each command before LAMMPS does, and passes on what it chooses."""
+
+    def __call__(self, session: Session, command: Command, send: Send) -> None: ...
+
+
+class Session:
+    """Sends commands through `layers` to an engine, and keeps the record of what arrived.
+
+    `forces_current` and `values_current` tell whether the last run still describes the system, and `changes`
+    counts the commands that may have given a check something new to see. `literals` has
+    the variables whose values must stay one word, whatever characters they hold.
+    """
+
+    def __init__(self, engine: Engine, layers: Iterable[Layer] = ()) -> None:
+        self.engine = engine
+        self.layers = list(layers)
+        self.setup = Setup()
+        self.history: list[str] = []
+        self.files: dict[str, str] = {}
+        self.literals: dict[str, str] = {}
+        self.forces_current = self.values_current = False
+        self.locate: Callable[[str], Path] = lambda name: Path(engine.directory, name)
+        self.warn: Callable[[str], None] = self._warn
+        self.changes = 0
+        self._probed = False
+
+    def _warn(self, message: str) -> None:
+        if self.engine.speaks:
+            warnings.warn(message, LammpsWarning, stacklevel=2)
+
+    def execute(self, command: Command, depth: int = 0) -> None:
+        """Pass a command through the layers and on to LAMMPS."""
+        if depth < len(self.layers):
+            self.layers[depth](self, command, lambda passed: self.execute(passed, depth + 1))
+        else:
+            self._send(command)
+
+    def _send(self, command: Command) -> None:
+        running = command.name in ("run", "minimize")
+        if command.name == "run" and self._probed and command.option("pre") in ("no", "off", "false", "0"):
+            words = list(command.words)
+            words[words.index("pre") + 1] = "yes"  # the neighbour lists of the last run are gone
+            command = command.rewritten(*words)
+        self.values_current &= command.name in _KEEP_VALUES
+        if command.name not in _KEEP_FORCES or self._changes_constraints(command):
+            self.forces_current = False
+            self.changes += command.words[:2] != ("run", "0") or "every" in command.words
+        self.changes += command.name == "compute"
+        directory = self.engine.directory
+        try:
+            self.engine.call(Instance.command, command.text, command.origin)
+        except KeyboardInterrupt:
+            self.history.append(f"# interrupted: {command.text.splitlines()[0]}")
+            raise
+        self.history.append(command.text)
+        self.setup.record(command, directory)
+        if running:
+            self.forces_current = self.values_current = "every" not in command.words
+            self._probed = False
+        elif command.name == "shell":
+            self.engine.directory_may_have_changed()
+
+    def _changes_constraints(self, command: Command) -> bool:
+        if command.name not in ("fix", "unfix") or not command.arguments:
+            return False
+        styles = [*command.words[3:4], *self.setup.fixes.get(command.words[1], ())[1:2]]
+        return any(style.startswith(CONSTRAINTS) for style in styles)
+
+    def unrecorded(self, *lines: str) -> None:
+        """Run commands that are the package's own business, past the layers and the record."""
+        self.engine.call(Instance.commands, lines)
+
+    def add(self, wrapper: Wrapper) -> None:
+        """Run a wrapper's commands."""
+        for name, text in wrapper.files().items():
+            self.store(name, text)
+        for line in wrapper.commands_for(self.setup, self.engine.folder):
+            self.execute(Command.parse(line))
+
+    def store(self, name: str, text: str, keep: bool = True) -> Path:
+        """Put a file where LAMMPS can read it. With `keep` it becomes part of the equivalent script."""
+        path = self.engine.folder / name
+        self.engine.once(lambda: write_text(path, text))
+        if keep:
+            self.files[name] = text
+        return path
+
+    def energy_is_current(self) -> bool:
+        return self.forces_current and self.engine.call(energy_is_tallied)
+
+    def evaluate_in_place(self) -> None:
+        """Make energy and forces current without changing the trajectory."""
+        self._probed, self.values_current = True, False
+        self.engine.call(evaluate_in_place, self.setup.replay("min_style", "min_modify"))
+        self.forces_current = True
+
+    def script(self) -> str:
+        """A plain input script that does the same. It begins by writing the files that the package made."""
+        prefix = f"{self.engine.folder}{os.sep}"
+        # LAMMPS drops empty lines from a script, even inside triple quotes.
+        texts = {name: re.sub(r"(?m)^\n", "#\n", text) for name, text in self.files.items()}
+        writes = [render("print", text, "file", name, "screen", "no") for name, text in texts.items()]
+        return "".join(f"{line}\n" for line in [*writes, *(line.replace(prefix, "") for line in self.history)])

@@ -1,0 +1,43 @@
+"""Runs whose thermo output comes back as numbers."""
+
+from __future__ import annotations
+
+from lammps_ext.engine.instance import Instance
+from lammps_ext.errors import LammpsError
+from lammps_ext.io.log import parse_log
+from lammps_ext.model.command import Command
+from lammps_ext.model.thermo import Thermo
+from lammps_ext.session.session import Send, Session
+
+#: LAMMPS's default columns, then the two energies and the volume.
+_DEFAULT_STYLE = "thermo_style custom step temp epair emol etotal press pe ke vol"
+
+
+def full_precision(session: Session, command: Command, send: Send) -> None:
+    """A layer that has each run print its thermo rows with all their digits."""
+    if command.name not in ("run", "minimize", "rerun") or not session.engine.call(Instance.setting, "box_exist"):
+        send(command)
+        return
+    session.unrecorded("thermo_modify format none format float %23.17g")
+    restore = [
+        "thermo_modify format none",
+        *(line for line in session.setup.replay("thermo_modify") if " format " in line),
+    ]
+    try:
+        send(command)
+    finally:
+        if session.engine.alive:
+            session.unrecorded(*restore)
+
+
+def run_for_thermo(session: Session, command: Command) -> Thermo:
+    """Execute `run` or `minimize`, and return its rows."""
+    if "thermo_style" not in session.setup.latest and session.engine.call(Instance.setting, "box_exist"):
+        for line in [_DEFAULT_STYLE, *session.setup.replay("thermo_modify")]:
+            session.execute(Command.parse(line))
+    session.engine.call(Instance.output)
+    full_precision(session, command, session.execute)
+    runs = parse_log(session.engine.call(Instance.output))
+    if not runs:
+        raise LammpsError("LAMMPS skipped the run, because 'timer timeout' or 'fix halt' has expired", command.text)
+    return Thermo(runs[0].names, [row for run in runs for row in run.printed if run.names == runs[0].names])

@@ -1,0 +1,229 @@
+"""The `Simulation` that users hold."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from types import TracebackType
+from typing import Any, Self
+
+from lammps_ext.engine import values
+from lammps_ext.engine.atoms import take_snapshot
+from lammps_ext.engine.base import Engine, LocalEngine
+from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.remote import RemoteEngine
+from lammps_ext.errors import InputError, LammpsError
+from lammps_ext.io.data import atom_style_for, format_data
+from lammps_ext.io.text import PathLike
+from lammps_ext.model.command import Command, Word
+from lammps_ext.model.peratom import PerAtom
+from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.model.thermo import Thermo
+from lammps_ext.session.interpreter import Interpreter
+from lammps_ext.session.loading import load_commands
+from lammps_ext.session.remedies import remedies
+from lammps_ext.session.scripts import lammps_flags
+from lammps_ext.session.session import Session
+from lammps_ext.session.thermo import run_for_thermo
+from lammps_ext.session.variables import define
+from lammps_ext.styles.base import Wrapper, content_name, real, whole
+from lammps_ext.verify.checkpoint import check_now
+from lammps_ext.verify.report import Report
+
+#: What makes a variable's formula depend on a run: computes, fixes, forces and thermo keywords of those.
+_NEEDS_RUN = re.compile(
+    r"\b([cCfF]_\w+|[pk]e|temp|press|p[xyz]{2}|f([xyz]|max|norm|cm)|torque|e(total|nthalpy|conserve|couple|vdwl|coul"
+    r"|pair|bond|angle|dihed|imp|mol|long|tail))\b"
+)
+
+
+class Simulation:
+    """A LAMMPS instance.
+
+    By default it runs in this process. With `ranks=N` it runs on N worker processes, which a crash cannot take
+    Python down with; `timeout` then limits each call, in seconds. With `comm` it runs on a communicator under
+    `mpiexec`, and every rank makes the same calls and gets the same results.
+
+    `log` names a log file, `flags` are LAMMPS's command-line flags, and `variables` are set as `-var` sets them.
+
+    >>> with Simulation() as sim:
+    ...     sim.command("variable answer equal 6*7")
+    ...     sim.variable("answer")
+    42.0
+    """
+
+    def __init__(
+        self,
+        ranks: int | None = None,
+        *,
+        comm: Any = None,
+        log: PathLike | None = None,
+        flags: Sequence[str] = (),
+        variables: Mapping[str, object] | None = None,
+        timeout: float | None = None,
+    ) -> None:
+        if ranks is not None and comm is not None:
+            raise InputError("give either ranks or comm, not both")
+        if timeout is not None and (ranks is None or not real("timeout", timeout, 0, strict=True)):
+            raise InputError("a timeout needs ranks=N: only worker processes can be stopped at any moment")
+        if {"-screen", "-sc", "-partition", "-p"} & {*lammps_flags(flags)}:
+            raise InputError("a Simulation keeps LAMMPS's screen for itself and has one partition; use log and comm")
+        arguments = ["-log", "none" if log is None else os.path.abspath(log), "-nocite", *flags]
+        engine = LocalEngine(comm, arguments) if ranks is None else RemoteEngine(ranks, arguments, timeout=timeout)
+        self._attach(Session(engine, remedies()))
+        try:
+            for name, value in (variables or {}).items():
+                define(self.session, name, str(value))
+        except BaseException:
+            self.close()
+            raise
+
+    def _attach(self, session: Session) -> None:
+        self.session = session
+        self._engine: Engine = session.engine
+        self._interpreter = Interpreter(session)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Simulation on {self.ranks} rank(s), {len(self.session.history)} commands so far>"
+
+    def close(self) -> None:
+        """End LAMMPS and its workers."""
+        self._engine.close()
+
+    def reset(self) -> None:
+        """Start again with a new LAMMPS on the same ranks. Unlike `clear`, this also forgets variables."""
+        self._engine.restart()
+        self._attach(Session(self._engine, remedies()))
+
+    @property
+    def ranks(self) -> int:
+        return self._engine.size
+
+    @property
+    def step(self) -> int:
+        return int(self._engine.call(Instance.value, "ntimestep"))
+
+    @property
+    def output(self) -> str:
+        """All that LAMMPS has printed."""
+        return self._engine.call(Instance.output, everything=True)
+
+    def command(self, text: str) -> None:
+        """Run LAMMPS input, one line or many. Loops and `if` work, and `quit` ends the text, not Python."""
+        self._raise_for(self._interpreter.run_text(text))
+
+    def file(self, path: PathLike) -> None:
+        """Run an input script."""
+        self._raise_for(self._interpreter.run_file(path))
+
+    @staticmethod
+    def _raise_for(status: int) -> None:
+        if status:
+            raise LammpsError(f"the input ended with 'quit {status}'")
+
+    def execute(self, *words: Word) -> None:
+        """Run one command given as words, which may hold spaces, quotes or any other text."""
+        self.session.execute(Command.of(*words))
+
+    def add(self, *wrappers: Wrapper) -> None:
+        """Bring styles into the simulation."""
+        for wrapper in wrappers:
+            if not isinstance(wrapper, Wrapper):
+                raise InputError(f"expected a wrapper such as pair.Nb3bHarmonic, found {wrapper!r:.80}")
+            self.session.add(wrapper)
+
+    def load(self, atoms: Snapshot, atom_style: str | None = None, extra: Mapping[str, int] | None = None) -> None:
+        """Make the box and the atoms of a snapshot.
+
+        Units, boundaries and atom style follow the snapshot, unless a command has set them. `extra` reserves
+        room as the keywords of `read_data` do: {"extra/bond/per/atom": 2}.
+        """
+        if self._engine.call(Instance.setting, "box_exist"):
+            raise InputError("the simulation already has a box; use the command 'clear' before loading a snapshot")
+        given = self.session.setup.latest
+        if atoms.units and given.get("units", (atoms.units,)) != (atoms.units,):
+            raise InputError(f"the snapshot is in {atoms.units} units and the simulation in {given['units'][0]} units")
+        style = atom_style or " ".join(given.get("atom_style", ())) or atom_style_for(atoms)
+        text = format_data(atoms.replace(box=atoms.box.enclosing(atoms.positions)), style)
+        keywords = [word for pair in (extra or {}).items() for word in pair]
+        path = self.session.store(content_name(text, "data"), text)
+        for name, line in load_commands(atoms, style, path, *keywords).items():
+            if name not in given or name == "read_data" or (name == "atom_style" and atom_style):
+                self.session.execute(Command.parse(line))
+        if atoms.step:
+            self.execute("reset_timestep", atoms.step)
+
+    def run(self, steps: int, *keywords: Word) -> Thermo:
+        """Run dynamics, and return the thermo rows at full precision. `keywords` are those of `run`."""
+        return run_for_thermo(self.session, Command.of("run", whole("steps", steps, 0), *keywords))
+
+    def minimize(self, etol: float = 0.0, ftol: float = 1e-8, maxiter: int = 1000, maxeval: int = 10000) -> Thermo:
+        """Minimize the energy, and return the thermo rows."""
+        limits = whole("maxiter", maxiter, 0), whole("maxeval", maxeval, 0)
+        return run_for_thermo(
+            self.session, Command.of("minimize", real("etol", etol, 0), real("ftol", ftol, 0), *limits)
+        )
+
+    def snapshot(self) -> Snapshot:
+        """A copy of the system. Its forces are None unless a run has computed them for these positions."""
+        atoms = self._engine.call(take_snapshot, self.session.forces_current)
+        labels = self.session.setup.labels
+        return atoms.replace(labels=labels) if any(labels.values()) else atoms
+
+    def compute(self, name: str, shape: values.Shape | None = None) -> Any:
+        """The values of a compute: "scalar", "vector", "array", "atom" or "local", by default the first it has.
+
+        Per-atom values come as a `PerAtom`. A `run 0` comes first if the last run did not leave them current.
+        """
+        if not self._engine.call(Instance.has, "compute", name):
+            raise InputError(f"there is no compute {name!r}")
+        return self._current(lambda: self._engine.call(values.output_of, "compute", name, shape))
+
+    def fix(self, name: str, shape: values.Shape | None = None) -> Any:
+        """The values of a fix, in the shapes that `compute` has."""
+        return self._current(lambda: self._engine.call(values.output_of, "fix", name, shape))
+
+    def variable(self, name: str) -> Any:
+        """The value of a variable: a number, text, an array or a `PerAtom`."""
+
+        def read() -> Any:
+            return self._engine.call(values.variable_value, name)
+
+        return self._current(read) if self._needs_run(name, set()) else read()
+
+    def per_atom(self, name: str, columns: int = 0) -> PerAtom:
+        """One of LAMMPS's per-atom arrays, such as "mask", or one of `fix property/atom`, such as "i_flag"."""
+        return self._engine.call(values.property_values, name, columns)
+
+    def _needs_run(self, name: str, seen: set[str]) -> bool:
+        style, *words = self.session.setup.variables.get(name, ("",))
+        formula = " ".join(words) if style in ("equal", "vector", "atom", "format") else ""
+        inner = {*re.findall(r"\bv_(\w+)", formula), *words[:1] * (style == "format")} - seen
+        return bool(_NEEDS_RUN.search(formula)) or any(self._needs_run(other, seen | inner) for other in inner)
+
+    def _current(self, read: Callable[[], Any]) -> Any:
+        if self.session.values_current:
+            try:
+                return read()
+            except LammpsError as error:
+                if not re.search("not tallied|not current", error.message):
+                    raise
+        self.execute("run", 0, "post", "no")
+        return read()
+
+    def check(self) -> Report:
+        """Compare the simulation as it stands with the references. This does not change the trajectory."""
+        return check_now(self.session)
+
+    def script(self) -> str:
+        """A plain input script that does what this simulation has done, with its loops unrolled."""
+        return self.session.script()

@@ -1,0 +1,192 @@
+"""A `*_style` command with its coefficients, and its division into sub-styles."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from lammps_ext.errors import InputError, NotModelledError
+from lammps_ext.io.numbers import is_number
+from lammps_ext.model.arrays import Bools
+from lammps_ext.model.command import render, type_range
+from lammps_ext.styles.base import Interaction, plain_name, registered_styles
+
+Words = tuple[str, ...]
+#: One type for a bonded term, two in rising order for a pair.
+Types = tuple[int, ...]
+
+_MODIFIER_WIDTHS = {"nofdotr": 0, "special": 4}
+
+
+@dataclass(frozen=True)
+class Part:
+    """One style: the only one of its kind, or a sub-style of a hybrid.
+
+    `rows` are its coefficient commands in order, without the sub-style's name. `coefficients` has the words that
+    ended up with each type or pair of types, and `mixed` the pairs that LAMMPS fills in by a mixing rule.
+    `modifiers` are the `pair_modify` settings that reach it, and `files` the paths of the files that it names.
+    In a hybrid, `position` counts from 0 among all sub-styles, and `repeat` from 1 among those of the same name.
+    """
+
+    kind: str
+    name: str
+    arguments: Words
+    ntypes: int
+    units: str | None
+    rows: tuple[Words, ...]
+    coefficients: dict[Types, Words]
+    mixed: frozenset[Types] = frozenset()
+    modifiers: dict[str, Words] = field(default_factory=dict)
+    files: dict[str, Path] = field(default_factory=dict)
+    hybrid: str = ""
+    position: int = 0
+    repeat: int = 0
+    unknown: str = ""
+
+    @property
+    def type_pairs(self) -> Bools:
+        """Which pairs of types this pair style acts on, indexed by type."""
+        mask = np.zeros((self.ntypes + 1, self.ntypes + 1), dtype=bool)
+        for i, j in [*self.coefficients, *self.mixed]:
+            mask[i, j] = mask[j, i] = True
+        return mask
+
+    def interaction(self) -> Interaction:
+        """The wrapper for these commands."""
+        style = registered_styles().get((self.kind, plain_name(self.name)))
+        if style is None:
+            raise NotModelledError("there is no reference for this style")
+        if self.unknown:
+            raise NotModelledError(self.unknown)
+        return style.assemble(self)
+
+    def commands(self) -> list[str]:
+        """Commands that set up this style alone, on the types that it has here."""
+        width = 2 if self.kind == "pair" else 1
+        named = [self.name] if self.hybrid else []
+        every = itertools.combinations_with_replacement(range(1, self.ntypes + 1), width) if self.hybrid else ()
+        idle = [types for types in every if types not in self.coefficients and types not in self.mixed]
+        # A many-body style takes no notice of `pair_coeff I J none`, so idle pairs go to a style that does nothing.
+        filler = ("zero", 1e-9) if idle and width == 2 else ()
+        lines = [render(f"{self.kind}_style", *["hybrid"] * len(named), self.name, *self.arguments, *filler)]
+        lines += [render("pair_modify", keyword, *values) for keyword, values in self.modifiers.items()]
+        for row in self.rows:
+            words = [self.files.get(word, word) for word in row[width : width + 1]]
+            lines.append(render(f"{self.kind}_coeff", *row[:width], *named, *words, *row[width + 1 :]))
+        return lines + [render(f"{self.kind}_coeff", *types, "zero" if filler else "none") for types in idle]
+
+
+@dataclass
+class Declaration:
+    """All that a script has said about one kind of force.
+
+    `unknown` gives the reason when that is not the whole truth, as with coefficients from a binary file.
+    """
+
+    kind: str
+    style: str = "none"
+    arguments: Words = ()
+    rows: list[Words] = field(default_factory=list)
+    modifiers: list[Words] = field(default_factory=list)
+    files: dict[str, Path] = field(default_factory=dict)
+    unknown: str = ""
+
+    @property
+    def hybrid(self) -> bool:
+        return self.style.startswith("hybrid")
+
+    def substyles(self, known: Collection[str]) -> list[tuple[str, Words]]:
+        """Each style with its arguments. In a hybrid, a sub-style begins at each word in `known`."""
+        if not self.hybrid:
+            return [] if self.style == "none" else [(self.style, self.arguments)]
+        starts = [k for k, word in enumerate(self.arguments) if word in known]
+        spans = itertools.pairwise([*starts, len(self.arguments)])
+        return [(self.arguments[start], self.arguments[start + 1 : end]) for start, end in spans]
+
+    def parts(self, ntypes: int, units: str | None, known: Collection[str]) -> list[Part]:
+        """The styles, each with the coefficients that are in force."""
+        styles = self.substyles(known)
+        names = [name for name, _ in styles]
+        rows: list[list[Words]] = [[] for _ in styles]
+        tables: list[dict[Types, Words]] = [{} for _ in styles]
+        assigned: set[Types] = set()
+        width = 2 if self.kind == "pair" else 1
+        for row in self.rows if styles else []:
+            owner, words = self._owner(names, row[width:])
+            selected = _selected(row[:width], words, ntypes)
+            if owner is None and row[width] != "none":
+                continue
+            if owner is None or "overlay" not in self.style:
+                for table, types in itertools.product(tables, selected):
+                    table.pop(types, None)
+            if owner is not None:
+                if _maps_elements(row[:width], words, ntypes):
+                    tables[owner].clear()
+                rows[owner].append((*row[:width], *words))
+                tables[owner].update(dict.fromkeys(selected, words))
+            assigned.update(selected)
+        unset = set(itertools.combinations(range(1, ntypes + 1), 2)) - assigned if width == 2 else set()
+        unknown = self.unknown
+        if self.hybrid and plain_name(self.style) not in ("hybrid", "hybrid/overlay"):
+            unknown = f"{self.kind}_style {self.style} is not modelled"
+        parts = []
+        for k, (name, arguments) in enumerate(styles):
+            repeat = names[: k + 1].count(name) if names.count(name) > 1 else 0
+            mixed = frozenset((i, j) for i, j in unset if (i, i) in tables[k] and (j, j) in tables[k])
+            parts.append(
+                Part(
+                    *(self.kind, name, arguments, ntypes, units, tuple(rows[k]), tables[k]),
+                    mixed=mixed,
+                    modifiers=self._modifiers(name, repeat),
+                    files=dict(self.files),
+                    hybrid=self.style if self.hybrid else "",
+                    position=k,
+                    repeat=repeat,
+                    unknown=unknown,
+                )
+            )
+        return parts
+
+    def _owner(self, names: list[str], words: Words) -> tuple[int | None, Words]:
+        """The sub-style that a coefficient command is for, and the words that are left."""
+        if not self.hybrid:
+            return 0, words
+        if not words:
+            raise InputError(f"a {self.kind}_coeff command for a hybrid style must name its sub-style")
+        places = [k for k, name in enumerate(names) if plain_name(name) == plain_name(words[0])]
+        if len(places) > 1:
+            return places[int(words[1]) - 1], words[2:]
+        return (places[0] if places else None), words[1:]
+
+    def _modifiers(self, name: str, repeat: int) -> dict[str, Words]:
+        settings = {}
+        for words in self.modifiers:
+            if words[0] == "pair":
+                skip = 3 if words[2:3] and words[2].isdigit() else 2
+                if plain_name(words[1]) != plain_name(name) or (skip == 3 and int(words[2]) != max(repeat, 1)):
+                    continue
+                words = words[skip:]
+            while words:
+                end = 1 + _MODIFIER_WIDTHS.get(words[0], 1)
+                settings[words[0]], words = words[1:end], words[end:]
+        return settings
+
+
+def _maps_elements(selectors: Words, words: Words, ntypes: int) -> bool:
+    """Whether a row is `* * file element ...`."""
+    return selectors == ("*", "*") and len(words) > ntypes and not any(map(is_number, words))
+
+
+def _selected(selectors: Words, words: Words, ntypes: int) -> list[Types]:
+    ranges = [type_range(word, ntypes) for word in selectors]
+    if len(ranges) == 1:
+        return [(number,) for number in ranges[0]]
+    if all(word.isdigit() for word in selectors):
+        return [tuple(sorted(map(int, selectors)))]
+    elements = words[-ntypes:] if _maps_elements(selectors, words, ntypes) else ()
+    null = {number for number, element in enumerate(elements, 1) if element == "NULL"}
+    return [(i, j) for i in ranges[0] for j in ranges[1] if i <= j and not null & {i, j}]

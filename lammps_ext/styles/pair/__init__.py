@@ -1,0 +1,7 @@
+"""Pair styles."""
+
+from lammps_ext.styles.pair.base import PairStyle
+from lammps_ext.styles.pair.hybrid import Hybrid, Raw
+from lammps_ext.styles.pair.nb3b_harmonic import Nb3bHarmonic
+
+__all__ = ["Hybrid", "Nb3bHarmonic", "PairStyle", "Raw"]

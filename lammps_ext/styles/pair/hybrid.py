@@ -1,0 +1,68 @@
+"""Several pair styles at once, and styles that have no wrapper of their own."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lammps_ext.errors import InputError
+from lammps_ext.io.text import PathLike
+from lammps_ext.model.command import Word, is_plain, render, spell
+from lammps_ext.styles.base import Wrapper, settle
+from lammps_ext.styles.pair.base import PairStyle
+
+
+@dataclass(frozen=True)
+class Raw(PairStyle):
+    """Any pair style, given as words.
+
+    >>> Raw("lj/cut", [2.5], [(1, 1, 1.0, 1.0)]).commands()
+    ['pair_style lj/cut 2.5', 'pair_coeff 1 1 1.0 1.0']
+    """
+
+    style: str
+    arguments: Sequence[Word] = ()
+    coefficients: Sequence[Sequence[Word]] = ()
+
+    def __post_init__(self) -> None:
+        if not is_plain(self.style):
+            raise InputError(f"expected the name of a pair style, found {self.style!r}")
+        if isinstance(self.arguments, str) or any(isinstance(row, str) or len(row) < 2 for row in self.coefficients):
+            raise InputError("give the arguments as a list of words, and each row as two types and then its words")
+        rows = tuple(tuple(map(spell, row)) for row in self.coefficients)
+        settle(self, name=self.style, arguments=tuple(map(spell, self.arguments)), coefficients=rows)
+
+    def settings(self) -> tuple[Word, ...]:
+        return tuple(self.arguments)
+
+    def rows(self, directory: PathLike = "") -> list[tuple[Word, ...]]:
+        return [tuple(row) for row in self.coefficients]
+
+
+@dataclass(frozen=True)
+class Hybrid(Wrapper):
+    """`pair_style hybrid`, where a later style takes a pair of types from an earlier one, or `hybrid/overlay`.
+
+    >>> Hybrid([Raw("zero", [3.0], [("*", "*")]), Raw("soft", [1.0], [(1, 1, 5.0)])], overlay=True).commands()
+    ['pair_style hybrid/overlay zero 3.0 soft 1.0', 'pair_coeff * * zero', 'pair_coeff 1 1 soft 5.0']
+    """
+
+    styles: Sequence[PairStyle]
+    overlay: bool = False
+
+    def __post_init__(self) -> None:
+        settle(self, styles=tuple(self.styles))
+        if not self.styles or not all(isinstance(style, PairStyle) for style in self.styles):
+            raise InputError("a hybrid needs a list of one or more pair styles")
+
+    def files(self) -> dict[str, str]:
+        return {name: text for style in self.styles for name, text in style.files().items()}
+
+    def commands(self, directory: PathLike = "") -> list[str]:
+        names = [style.name for style in self.styles]
+        words = [word for style in self.styles for word in (style.name, *style.settings())]
+        lines = [render("pair_style", "hybrid/overlay" if self.overlay else "hybrid", *words)]
+        for k, style in enumerate(self.styles):
+            repeat = names[: k + 1].count(style.name) if names.count(style.name) > 1 else 0
+            lines += style.commands_in_hybrid(directory, repeat)
+        return lines

@@ -1,0 +1,161 @@
+"""What a stream of commands has set up so far. LAMMPS cannot be asked for most of it."""
+
+from __future__ import annotations
+
+import copy
+import fnmatch
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from lammps_ext.errors import InputError
+from lammps_ext.io.data import DataFile
+from lammps_ext.io.numbers import is_number
+from lammps_ext.io.potential import find_potential
+from lammps_ext.io.text import PathLike
+from lammps_ext.model.command import Command, is_type_range, logical_lines, render
+from lammps_ext.model.snapshot import KINDS, TERM_SIZES
+from lammps_ext.styles.declaration import Declaration, Words
+
+#: The kinds of force style that have coefficients.
+FORCE_KINDS = ("pair", *TERM_SIZES)
+
+_FORCE_COMMAND = re.compile(rf"({'|'.join(FORCE_KINDS)})_(style|coeff|modify)")
+_KEPT = ("neigh_modify", "thermo_modify", "min_modify", "kspace_modify", "package", "suffix")
+_MAX_RESTARTS = 100
+
+
+@dataclass
+class Setup:
+    """The styles, coefficients, labels, fixes and settings in force.
+
+    `kept` has the arguments of the commands that add up (`neigh_modify`, `thermo_modify` and the like), and
+    `latest` those of the last command of each name. `restarts` remembers what went into each restart file that
+    was written, so that the intended coefficients are known when it is read.
+    """
+
+    units: str = "lj"
+    forces: dict[str, Declaration] = field(default_factory=lambda: {kind: Declaration(kind) for kind in FORCE_KINDS})
+    labels: dict[str, dict[int, str]] = field(default_factory=lambda: {kind: {} for kind in KINDS})
+    fixes: dict[str, Words] = field(default_factory=dict)
+    computes: dict[str, Words] = field(default_factory=dict)
+    variables: dict[str, Words] = field(default_factory=dict)
+    kept: dict[str, list[Words]] = field(default_factory=dict)
+    latest: dict[str, Words] = field(default_factory=dict)
+    restarts: dict[str, Setup] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, commands: str | Iterable[str], directory: PathLike = ".") -> Setup:
+        """The setup that some commands describe. They may not use variables."""
+        setup = cls()
+        for _, line in logical_lines(commands if isinstance(commands, str) else "\n".join(commands)):
+            setup.record(Command.parse(line), directory)
+        return setup
+
+    def record(self, command: Command, directory: PathLike) -> None:
+        """Take note of a command that LAMMPS has accepted while it worked in `directory`."""
+        name, words = command.name, command.arguments
+        if match := _FORCE_COMMAND.fullmatch(name):
+            getattr(self, f"_{match.group(2)}")(match.group(1), words, directory)
+        elif name == "clear":
+            vars(self).update(vars(Setup(variables=self.variables, restarts=self.restarts)))
+        elif name == "units":
+            self.units = words[0]
+        elif name in ("fix", "compute"):
+            (self.fixes if name == "fix" else self.computes)[words[0]] = words[1:]
+        elif name in ("unfix", "uncompute"):
+            (self.fixes if name == "unfix" else self.computes).pop(words[0], None)
+        elif name == "variable":
+            self.variables[words[0]] = words[1:]
+        elif name == "labelmap":
+            self._labelmap(words)
+        elif name == "read_data":
+            self._read_data(command, Path(directory, words[0]))
+        elif name == "write_restart":
+            self._write_restart(os.path.abspath(Path(directory, words[0])))
+        elif name == "read_restart":
+            self._read_restart(os.path.abspath(Path(directory, words[0])))
+        elif name in _KEPT:
+            self.kept.setdefault(name, []).append(words)
+        elif name in ("thermo_style", "kspace_style"):
+            self.kept.pop(name.replace("style", "modify"), None)
+        elif name == "run" and "every" in words:
+            for kind, _ in _FORCE_COMMAND.findall(command.text):
+                self.forces[kind].unknown = f"the commands of 'run ... every' change the {kind} style"
+        self.latest[name] = words
+
+    def replay(self, *names: str) -> list[str]:
+        """The commands of these names that are in force, as text."""
+        found = {name: self.kept.get(name, []) if name in _KEPT else [self.latest.get(name)] for name in names}
+        return [render(name, *words) for name in names for words in found[name] if words is not None]
+
+    def type_number(self, kind: str, word: str) -> str:
+        """A type label as its number. Numbers and ranges stay."""
+        numbers = (number for number, label in self.labels[kind].items() if label == word)
+        return word if is_type_range(word) else str(next(numbers, word))
+
+    def _style(self, kind: str, words: Words, directory: PathLike) -> None:
+        old = self.forces[kind]
+        self.forces[kind] = new = Declaration(kind, words[0], words[1:])
+        if kind == "pair" and old.style == new.style:  # LAMMPS then keeps the style, and changes only its settings
+            new.modifiers = old.modifiers
+            if not new.hybrid:
+                new.rows, new.files, new.unknown = old.rows, old.files, old.unknown
+                if old.rows and old.arguments != new.arguments and len({len(row) for row in old.rows}) > 1:
+                    new.unknown = "pair_style was repeated with other settings after its coefficients were given"
+
+    def _coeff(self, kind: str, words: Words, directory: PathLike) -> None:
+        declaration, width = self.forces[kind], 2 if kind == "pair" else 1
+        types = [self.type_number("atom" if kind == "pair" else kind, word) for word in words[:width]]
+        if all(word == "*" for word in types) and not declaration.hybrid:
+            declaration.rows, declaration.unknown = [], ""
+        declaration.rows.append((*types, *words[width:]))
+        for word in words[width : width + 1 + 2 * declaration.hybrid]:
+            if not is_number(word) and (path := find_potential(word, directory)):
+                declaration.files[word] = path
+
+    def _modify(self, kind: str, words: Words, directory: PathLike) -> None:
+        self.forces[kind].modifiers.append(words)
+
+    def _labelmap(self, words: Words) -> None:
+        if words[0] == "clear":
+            self.labels = {kind: {} for kind in KINDS}
+        elif words[0] in KINDS:
+            self.labels[words[0]].update(zip(map(int, words[1::2]), words[2::2], strict=True))
+
+    def _read_data(self, command: Command, path: Path) -> None:
+        words = command.words
+        start = words.index("offset", 2) + 1 if "offset" in words[2:] else len(words)
+        offsets = dict(zip(KINDS, map(int, words[start : start + 5] or [0] * 5), strict=True))
+        try:
+            file = DataFile(path)
+            for kind in KINDS:
+                self.labels[kind].update({n + offsets[kind]: label for n, label in file.labels(kind).items()})
+        except InputError as error:
+            for declaration in self.forces.values():
+                declaration.unknown = f"cannot tell whether the data file sets coefficients: {error}"
+            return
+        for name, section in file.sections.items() if "nocoeff" not in words[2:] else []:
+            kind, width = ("pair", 2) if name == "pairij coeffs" else (name.removesuffix(" coeffs"), 1)
+            for row in section.rows() if kind in FORCE_KINDS else []:
+                offset = offsets["atom" if kind == "pair" else kind]
+                types = [str(int(word) + offset) if word.isdigit() else word for word in row[:width]]
+                self._coeff(kind, (*types * (2 if name == "pair coeffs" else 1), *row[width:]), path.parent)
+
+    def _write_restart(self, pattern: str) -> None:
+        self.restarts.pop(pattern, None)
+        self.restarts[pattern] = copy.deepcopy(Setup(self.units, self.forces, self.labels))
+        if len(self.restarts) > _MAX_RESTARTS:
+            del self.restarts[next(iter(self.restarts))]
+
+    def _read_restart(self, path: str) -> None:
+        matches = [saved for name, saved in self.restarts.items() if name == path]
+        similar = [saved for name, saved in self.restarts.items() if fnmatch.fnmatch(path, name)]
+        if matches or (similar and all(saved == similar[0] for saved in similar)):
+            saved = copy.deepcopy((matches or similar)[0])
+            self.units, self.forces, self.labels = saved.units, saved.forces, saved.labels
+        else:
+            reason = "its settings come from a restart file, which cannot be read back exactly; give them again"
+            self.forces = {kind: Declaration(kind, "restart", unknown=reason) for kind in FORCE_KINDS}

@@ -1,0 +1,1 @@
+"""Comparisons of LAMMPS with the references and with itself, and their reports."""

@@ -1,0 +1,71 @@
+"""When two numbers agree."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lammps_ext.model.arrays import Array
+from lammps_ext.verify.report import Check, Status
+
+#: The largest error that agrees, as a fraction of the quantity's scale.
+TOLERANCE = 1e-10
+
+VIRIAL_COMPONENTS = ("xx", "yy", "zz", "xy", "xz", "yz")
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What is being checked, and when. It makes the checks."""
+
+    kind: str
+    style: str
+    step: int
+    ranks: int
+
+    def verdict(self, status: Status, reason: str, quantity: str = "all") -> Check:
+        """A check that rests on a reason and not on two numbers."""
+        return Check(self.kind, self.style, quantity, self.step, self.ranks, status, reason=reason)
+
+    def compare(
+        self,
+        quantity: str,
+        lammps: ArrayLike,
+        reference: ArrayLike,
+        scale: float,
+        *,
+        tolerance: float = TOLERANCE,
+        rows: tuple[str, Sequence[Any] | Array] | None = None,
+        reason: str = "",
+    ) -> Check:
+        """Compare numbers against their `scale`. `rows` says what a row is, and names each: ("atom", ids)."""
+        ours, theirs = np.asarray(reference), np.asarray(lammps)
+        if ours.shape != theirs.shape:
+            return self.verdict("differs", f"LAMMPS gives {theirs.shape} values, the reference {ours.shape}", quantity)
+        with np.errstate(invalid="ignore", over="ignore"):
+            gaps = np.abs(theirs - ours)
+        gaps = np.where(np.isfinite(gaps), gaps, math.inf)
+        gap = float(gaps.max(initial=0))
+        error = 0.0 if gap == 0 else gap / scale if 0 < scale < math.inf else math.inf
+        if math.isinf(gap) and not reason:
+            reason = f"{'the reference' if np.isfinite(theirs).all() else 'LAMMPS'} gives NaN or infinity"
+        status: Status = "agrees" if error <= tolerance else "differs"
+        worst = None
+        if rows and gaps.size and status == "differs":
+            row = int(np.unravel_index(gaps.argmax(), gaps.shape)[0])
+            worst = {rows[0]: _plain(rows[1][row]), "lammps": _plain(theirs[row]), "reference": _plain(ours[row])}
+        a, b = (float(theirs), float(ours)) if ours.ndim == 0 else (None, None)
+        return Check(
+            self.kind, self.style, quantity, self.step, self.ranks, status, error, tolerance, a, b, worst, reason
+        )
+
+
+def _plain(value: Any) -> Any:
+    """An array or a NumPy scalar as what JSON can hold."""
+    array = np.asarray(value)
+    return (np.stack([array.real, array.imag], axis=-1) if array.dtype.kind == "c" else array).tolist()

@@ -1,0 +1,164 @@
+"""Every force style of a live simulation against its reference."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+from lammps_ext.engine.atoms import special_lists, take_snapshot
+from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.probe import live_energy
+from lammps_ext.errors import InputError, KnownFaultError, LammpsError, LammpsWarning, NotModelledError
+from lammps_ext.model.bond_graph import special_pairs
+from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.reference.evaluation import QUANTITIES, Evaluation
+from lammps_ext.reference.surroundings import Surroundings
+from lammps_ext.session.forcefield import live_parts, live_style, surroundings
+from lammps_ext.session.session import Session
+from lammps_ext.styles.base import plain_name
+from lammps_ext.styles.declaration import Part
+from lammps_ext.styles.setup import FORCE_KINDS
+from lammps_ext.verify.compare import TOLERANCE, VIRIAL_COMPONENTS, Subject
+from lammps_ext.verify.isolate import isolated
+from lammps_ext.verify.report import Check, Report
+
+#: Pair styles and fixes that draw random numbers or keep a history whenever forces are computed.
+_STATEFUL = re.compile(
+    r"dpd|brownian|dsmc|^multi/lucy|^qeq|^acks2|^qtpie|^electrode|^polarize|^balance|^neb|^pimd|^atc"
+)
+
+
+def stateful_style(session: Session) -> str:
+    """A style that makes one more evaluation of the forces change the trajectory, if there is one."""
+    declared = session.setup.forces["pair"]
+    names = [declared.style, *declared.arguments * declared.hybrid, *(fix[1] for fix in session.setup.fixes.values())]
+    return next((name for name in names if _STATEFUL.search(name)), "")
+
+
+def make_energy_current(session: Session, again: bool = False) -> str:
+    """Have the live energy tallied, or with `again` recomputed. Returns the reason if that cannot be done."""
+    if session.energy_is_current() and not again:
+        return ""
+    if style := stateful_style(session):
+        return f"with {style}, one more evaluation would change the trajectory"
+    try:
+        session.evaluate_in_place()
+    except LammpsError as error:
+        if not session.engine.alive:
+            raise
+        return f"LAMMPS cannot evaluate the forces outside a run ({error.message.splitlines()[0]})"
+    return ""
+
+
+def check_forces(session: Session) -> Report:
+    """Compare energy, per-atom energy, forces and virial of each style, and list the others as unchecked."""
+    report, atoms = Report(), session.engine.call(take_snapshot, forces=False, signed=True)
+    for kind in FORCE_KINDS:
+        if kind != "pair" and not session.engine.call(Instance.value, f"n{kind}s"):
+            continue
+        for part in live_parts(session, kind):
+            subject = Subject(kind, part.name, atoms.step, session.engine.size)
+            if plain_name(part.name) == "zero":
+                continue
+            try:
+                report.checks += _check_part(session, atoms, part, subject, report)
+            except KnownFaultError as fault:
+                report.checks.append(subject.verdict("differs", str(fault), "coefficients"))
+            except (NotModelledError, InputError) as error:
+                report.checks.append(subject.verdict("unchecked", str(error)))
+    if (kspace := live_style(session, "kspace")) not in ("none", "zero"):
+        subject = Subject("kspace", kspace, atoms.step, session.engine.size)
+        report.checks.append(subject.verdict("unchecked", "there is no reference for this style"))
+    return report
+
+
+def _check_part(session: Session, atoms: Snapshot, part: Part, subject: Subject, report: Report) -> list[Check]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", LammpsWarning)  # the session gave these when it met the commands
+        interaction = part.interaction()
+    if not np.isfinite(atoms.positions).all():
+        return [subject.verdict("differs", "LAMMPS has positions that are NaN or infinite", "positions")]
+    around = surroundings(session, atoms, part)
+    reference = session.engine.once(lambda: interaction.reference(atoms, around))
+    for message in reference.warnings:
+        report.warn(message)
+    obstacle = make_energy_current(session)
+    try:
+        lammps = isolated(session, atoms, part, around)
+    except LammpsError as error:
+        if not session.engine.alive:
+            raise
+        raise NotModelledError(f"LAMMPS cannot run this style alone: {error.message.splitlines()[0]}") from None
+    checks = [compare_quantity(subject, name, lammps.quantity(name), reference) for name in QUANTITIES]
+    if obstacle:
+        checks[0] = replace(checks[0], reason=f"the energy is that of a scratch copy: {obstacle}")
+    else:
+        checks[0] = _live_check(session, part, subject, reference, checks[0], report)
+    if any(check.status == "differs" for check in checks) and (
+        doubt := _doubt(session, atoms, reference, around, part)
+    ):
+        return [subject.verdict("unchecked", doubt)]
+    return checks
+
+
+def compare_quantity(subject: Subject, name: str, lammps: object, reference: Evaluation) -> Check:
+    """One quantity against a reference, allowing for the approximations that the reference names."""
+    scale = reference.scales[name]
+    rows = {"virial": ("component", VIRIAL_COMPONENTS), "energy": None}.get(name, ("atom", reference.ids))
+    check = subject.compare(
+        name,
+        np.asarray(lammps),
+        reference.quantity(name),
+        scale,
+        tolerance=TOLERANCE + (reference.slack[name] / scale if scale > 0 else 0),
+        rows=rows,
+    )
+    return replace(check, reason="; ".join(reference.notes)) if check.status == "agrees" else check
+
+
+def _live_check(
+    session: Session, part: Part, subject: Subject, reference: Evaluation, scratch: Check, report: Report
+) -> Check:
+    """The energy of the live simulation, which shows state that the commands do not."""
+
+    def compared() -> Check:
+        compute, index = f"pe {part.kind}", None
+        if part.hybrid and part.kind == "pair":
+            compute = f"pair {part.name} {part.repeat or ''}"
+        elif part.hybrid:
+            compute, index = part.kind, part.position
+        return compare_quantity(subject, "energy", session.engine.call(live_energy, compute, index), reference)
+
+    check = compared()
+    if check.status == "agrees" or scratch.status == "differs":
+        return check
+    if obstacle := make_energy_current(session, again=True):
+        return subject.verdict(
+            "unchecked", f"the last step's energy may predate the positions, and {obstacle}", "energy"
+        )
+    fresh = compared()
+    if fresh.status == "agrees":
+        report.warn(
+            f"{check.label}: the energy that LAMMPS tallied on the last step of a run is not that of the final "
+            "positions. Either its neighbour list was out of date (see neigh_modify), or a fix moved atoms after "
+            "the forces were computed. A fresh evaluation was compared"
+        )
+        return fresh
+    cause = "a fresh instance given the same commands agrees, so the live simulation's state is not what they say"
+    return replace(fresh, reason=cause)
+
+
+def _doubt(session: Session, atoms: Snapshot, reference: Evaluation, around: Surroundings, part: Part) -> str:
+    """Why a difference may be no one's fault."""
+    if reference.borderline:
+        return "some pairs lie exactly on their cutoff, where rounding decides whether they count; move the cutoff"
+    if part.kind == "pair" and len(atoms.bonds):
+        derived = special_pairs(len(atoms), atoms.index(atoms.bonds[:, 1:]))
+        weights = zip(around.special_lj, around.special_coul, strict=True)
+        for ours, theirs, weight in zip(derived, session.engine.call(special_lists), weights, strict=True):
+            if weight != (1, 1) and not np.array_equal(atoms.ids[ours], theirs):
+                return "LAMMPS's special lists do not follow from its bonds (delete_bonds without 'special', say)"
+    return ""

@@ -1,0 +1,96 @@
+"""One style of a live simulation, set up alone in a scratch instance to get its own forces and virial."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.probe import evaluate_alone
+from lammps_ext.io.data import atom_style_for, format_data
+from lammps_ext.model.arrays import Ints, norms
+from lammps_ext.model.command import render
+from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.reference.evaluation import Evaluation
+from lammps_ext.reference.surroundings import Surroundings
+from lammps_ext.session.loading import load_commands
+from lammps_ext.session.session import Session
+from lammps_ext.styles.declaration import Part
+
+#: A weight that keeps a bonded pair on the neighbour list, as a kspace style does, and adds nothing.
+_NEARLY_ZERO = 1e-200
+
+
+def isolated(session: Session, atoms: Snapshot, part: Part, around: Surroundings) -> Evaluation:
+    """What LAMMPS gives for this style alone, on the session's ranks."""
+    bare = _stripped(atoms, part)
+    style = atom_style_for(bare)
+    path = session.engine.folder / "isolated.data"
+    session.engine.once(lambda: path.write_text(format_data(bare, style)))
+    newton = ["on" if session.engine.call(Instance.setting, f"newton_{kind}") else "off" for kind in ("pair", "bond")]
+    lines = [*session.setup.replay("package", "suffix"), render("newton", *newton), "atom_modify sort 0 0"]
+    if part.name.endswith("/omp") and not any(line.startswith("package omp") for line in lines):
+        lines.insert(0, "package omp 1")
+    if part.kind == "pair":
+        floor = _NEARLY_ZERO if around.keeps_special else 0.0
+        lj = [weight or floor for weight in around.special_lj]
+        lines.append(render("special_bonds", "lj", *lj, "coul", *around.special_coul))
+    else:
+        lines.append("special_bonds lj/coul 1 1 1")
+    lines += load_commands(bare, style, path).values()
+    lines += _neighbours(session, bare, around) if part.kind == "pair" else [_reach(bare, bare.terms(part.kind))]
+    return session.engine.call(evaluate_alone, [*lines, *part.commands()], part.kind)
+
+
+def _stripped(atoms: Snapshot, part: Part) -> Snapshot:
+    """Only what the style can depend on: a pair style needs the bonds for `special_bonds`."""
+    kind = "bond" if part.kind == "pair" else part.kind
+    terms = atoms.terms(kind).copy()
+    if part.kind == "pair":
+        terms[:, 0] = 1
+    positions, images = atoms.box.wrap(atoms.positions)
+    moved = np.any(images != 0, axis=1, keepdims=True)
+    return Snapshot(
+        atoms.box.enclosing(positions),
+        np.where(moved, positions, atoms.positions),
+        atoms.types,
+        atoms.ids,
+        images=atoms.images + images,
+        charges=atoms.charges,
+        molecules=atoms.molecules,
+        masses=np.ones(atoms.ntypes),
+        type_counts={"atom": atoms.ntypes, kind: atoms.type_counts[kind]},
+        units=atoms.units,
+        **{f"{kind}s": terms[terms[:, 0] > 0]},  # type: ignore[arg-type]
+    )
+
+
+def _reach(atoms: Snapshot, terms: Ints) -> str:
+    """A ghost cutoff that covers every term."""
+    rows = atoms.index(terms[:, 1:])
+    arms = [atoms.box.minimum_image(atoms.positions[end] - atoms.positions[rows[:, 0]]) for end in rows.T[1:]]
+    return render("comm_modify", "cutoff", 2.1 * max(norms(arm).max(initial=0) for arm in arms))
+
+
+def _neighbours(session: Session, atoms: Snapshot, around: Surroundings) -> list[str]:
+    lines = ["neighbor 0.0 nsq" if session.setup.latest.get("neighbor", ())[1:] == ("nsq",) else "neighbor 0.0 bin"]
+    for words in session.setup.kept.get("neigh_modify", []):
+        sizes = [words[k : k + 2] for k, word in enumerate(words) if word in ("one", "page", "binsize")]
+        lines += [render("neigh_modify", *size) for size in sizes]
+    groups: dict[bytes, str] = {}
+    for exclusion in around.exclusions:
+        masks = [exclusion.first, exclusion.second]
+        if not all(mask.any() for mask in masks):
+            continue
+        for mask in masks:
+            if mask.tobytes() not in groups:
+                groups[mask.tobytes()] = name = f"excluded{len(groups)}"
+                lines.append(f"group {name} id {_id_ranges(atoms.ids[mask])}")
+        first, second = (groups[mask.tobytes()] for mask in masks)
+        rule = {None: f"group {first}", True: "molecule/intra", False: "molecule/inter"}[exclusion.same_molecule]
+        lines.append(f"neigh_modify exclude {rule} {second}")
+    return lines
+
+
+def _id_ranges(ids: Ints) -> str:
+    breaks = np.flatnonzero(np.diff(ids) > 1)
+    return " ".join(f"{a}:{b}" for a, b in zip(ids[[0, *breaks + 1]], ids[[*breaks, -1]], strict=True))

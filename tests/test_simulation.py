@@ -1,0 +1,132 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import BOXES, MELT, lmp, mpiexec, scattered, three_body, write
+
+from lammps_ext import InputError, LammpsError, Simulation
+from lammps_ext.io.log import parse_log
+
+
+def test_thermo_has_all_rows_and_digits(sim):
+    sim.command(MELT + "thermo_modify norm no format float %.3f\nthermo 4\nvariable e equal pe")
+    thermo = sim.run(10)
+    assert thermo["Step"].tolist() == [0, 4, 8, 10]
+    assert thermo["PotEng"][-1] == sim.variable("e") < -500
+    sim.command("run 0")
+    assert f"{thermo['PotEng'][-1]:.3f} " in sim.output
+
+
+def test_minimize(sim):
+    sim.command(MELT + "displace_atoms all random 0.05 0.05 0.05 1")
+    assert sim.minimize()["PotEng"][-1] == pytest.approx(-6.7733680532, rel=1e-9)
+
+
+@pytest.mark.parametrize("newton", ["on", "off"])
+@pytest.mark.parametrize("box", ["triclinic", "slab"])
+def test_a_snapshot_loads_and_comes_back(sim, box, newton):
+    atoms = scattered(BOXES[box], step=7, labels={"atom": {1: "A", 2: "B", 3: "C"}})
+    rng, n, ids = np.random.default_rng(0), len(atoms), atoms.ids
+    atoms = atoms.replace(
+        velocities=rng.normal(size=(n, 3)),
+        charges=rng.normal(size=n),
+        molecules=ids // 7,
+        images=rng.integers(-400, 400, (n, 3)) * atoms.box.periodic,
+        bonds=[[2, ids[0], ids[5]], [1, ids[1], ids[2]]],
+        angles=[[1, *ids[:3]]],
+        dihedrals=[[3, *ids[:4]]],
+        impropers=[[1, *ids[4:8]]],
+    )
+    sim.command(f"newton {newton}")
+    sim.load(atoms)
+    back = sim.snapshot()
+    assert (back.box, back.step, back.labels, back.forces) == (atoms.box, 7, atoms.labels, None)
+    np.testing.assert_allclose(back.positions, atoms.positions, rtol=0, atol=1e-13)
+    for name in "ids types images velocities charges molecules masses bonds angles dihedrals impropers".split():  # noqa: SIM905
+        np.testing.assert_array_equal(getattr(back, name), getattr(atoms, name), err_msg=name)
+
+
+def test_a_rank_without_atoms(sim):
+    atoms = scattered(BOXES["cubic"])
+    atoms = atoms.select(np.all(atoms.positions < 4.4, axis=1))
+    sim.load(atoms)
+    sim.add(three_body())
+    sim.command("compute e all pe/atom\nvariable twice atom 2*id")
+    expected = three_body().reference(atoms)
+    np.testing.assert_allclose(sim.compute("e").values, expected.energies, atol=1e-12)
+    np.testing.assert_allclose(sim.snapshot().forces, expected.forces, atol=1e-12)
+    np.testing.assert_array_equal(sim.variable("twice"), 2 * atoms.ids)
+
+
+def test_values_of_every_shape(sim):
+    sim.command(MELT)
+    sim.command("""
+        compute t all temp
+        compute g all rdf 10
+        compute s all stress/atom NULL
+        compute d all pair/local dist
+        fix hold all spring/self 1.0
+        fix push all addforce 0 0 0
+        variable name string hello
+        variable v vector [1,2,3]
+        variable warmth equal v_inner
+        variable inner equal c_t
+    """)
+    assert [sim.variable("warmth"), sim.compute("t")] == pytest.approx([1.44, 1.44])
+    assert (sim.compute("t", "vector").shape, sim.compute("g").shape) == ((6,), (10, 3))
+    assert (sim.compute("s").values.shape, sim.compute("d").shape) == ((108, 6), (108 * 27,))
+    assert (sim.fix("hold"), sim.fix("push", "vector").shape) == (0, (3,))
+    assert (sim.variable("name"), sim.variable("v").tolist()) == ("hello", [1, 2, 3])
+    sim.command("velocity all scale 2.0")
+    assert sim.compute("t") == pytest.approx(2.0)
+    sim.run(3)
+    assert np.abs(sim.compute("s").values).max() > 0
+    with pytest.raises(InputError, match="no array values"):
+        sim.compute("t", "array")
+
+
+def test_an_error_on_all_ranks_leaves_the_simulation_usable(sim):
+    with pytest.raises(LammpsError, match=r"(?s)line 2: ERROR: Unknown command.*in: nonsense 1"):
+        sim.command("units lj\nnonsense 1")
+    with pytest.raises(InputError, match="no simulation box"):
+        sim.snapshot()
+    sim.command(MELT)
+    assert len(sim.snapshot()) == 108
+
+
+def test_the_equivalent_script_runs_under_lmp(sim):
+    sim.load(scattered(BOXES["triclinic"]))
+    sim.add(three_body())
+    sim.command("fix move all nve\nvariable i loop 2\nlabel top\nrun $i\nnext i\njump SELF top")
+    last = sim.run(10).last
+    runs = parse_log(lmp("-in", write("in.same", sim.script())))
+    assert runs[-1].last == pytest.approx(last, rel=1e-7)
+    assert last["Step"] == 13
+
+
+def test_workers_follow_the_working_directory(sim2, monkeypatch):
+    monkeypatch.chdir(write("deeper/part", "variable found index yes").parent)
+    sim2.command("include part\nprint here file out")
+    assert (sim2.variable("found"), Path("out").read_text()) == ("yes", "here\n")
+
+
+def test_on_a_communicator():
+    done = mpiexec(f"""
+from mpi4py import MPI
+from lammps_ext import Simulation, pair
+with Simulation(comm=MPI.COMM_WORLD) as sim:
+    sim.command({MELT!r})
+    sim.add(pair.Nb3bHarmonic.build(["A"], {{("A", "A", "A"): (0.1, 100.0)}}, {{("A", "A"): 1.4}}))
+    results = MPI.COMM_WORLD.gather((sim.ranks, len(sim.snapshot()), sim.run(5).last["Step"], sim.check().ok))
+    if results:
+        print(results)
+""")
+    assert done.stdout.strip() == str([(2, 108, 5, True)] * 2), done.stderr
+
+
+@pytest.mark.parametrize(
+    "settings", [{"ranks": 0}, {"ranks": 1.5}, {"timeout": 1}, {"flags": ["-h"]}, {"flags": "-sf omp"}]
+)
+def test_bad_settings(settings):
+    with pytest.raises(InputError):
+        Simulation(**settings)
