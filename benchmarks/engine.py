@@ -19,12 +19,18 @@ def long_run() -> None:
         "lmp": [BIN / "mpiexec", "-n", "2", BIN / "lmp", "-in", "in.long"],
         "ours": [BIN / "lammps-ext", "run", "in.long", "-n", "2"],
     }
-    times: dict[str, list[float]] = {name: [] for name in commands}
-    for _ in range(2):
-        for name, command in commands.items():
-            times[name].append(seconds(lambda: subprocess.run(command, check=True, capture_output=True)))  # noqa: B023
-    ours, theirs = min(times["ours"]), min(times["lmp"])
+    walls: dict[str, list[float]] = {name: [] for name in commands}
+    outside: dict[str, list[float]] = {name: [] for name in commands}
+    for name in ["lmp", "ours", "ours", "lmp"]:
+        start = time.perf_counter()
+        screen = subprocess.run(commands[name], check=True, capture_output=True, text=True).stdout
+        walls[name].append(time.perf_counter() - start)
+        outside[name].append(walls[name][-1] - float(screen.partition("Loop time of")[2].split()[0]))
+    ours, theirs = min(walls["ours"]), min(walls["lmp"])
     show("in.lj, 4,000 steps, 2 ranks, start to exit", f"{ours:.2f} s, lmp {theirs:.2f} s: {ours / theirs:.3f} times")
+    # The loop is the same code in both, and its time wanders more than the package adds, so show the rest too.
+    added = min(outside["ours"]) - min(outside["lmp"])
+    show("  time added outside LAMMPS's own loop", f"{added:.2f} s: {100 * added / theirs:.1f}% of lmp's time")
 
 
 def calls() -> None:
