@@ -9,7 +9,7 @@ import psutil
 
 from benchmarks.tools import BIN, seconds, show
 from lammps_ext import Simulation
-from lammps_ext.io.potential import lammps_share
+from lammps_ext.io.locations import lammps_share
 
 
 def long_run() -> None:

@@ -5,8 +5,9 @@ Names are imported when they are first used, so that `lammps-ext --help` and wor
 
 from __future__ import annotations
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from lammps_ext.lazy import lazy_names
 
 __version__ = "0.1.0"
 
@@ -16,37 +17,39 @@ if TYPE_CHECKING:
     from lammps_ext.errors import InputError as InputError
     from lammps_ext.errors import LammpsError as LammpsError
     from lammps_ext.errors import LammpsWarning as LammpsWarning
+    from lammps_ext.model import crystals as crystals
     from lammps_ext.model.box import Box as Box
+    from lammps_ext.model.molecule import Molecule as Molecule
     from lammps_ext.model.snapshot import Snapshot as Snapshot
     from lammps_ext.reference.surroundings import Surroundings as Surroundings
     from lammps_ext.simulation import Simulation as Simulation
     from lammps_ext.styles import pair as pair
+    from lammps_ext.styles.template import Entry as Entry
+    from lammps_ext.styles.template import Template as Template
     from lammps_ext.verify.report import Report as Report
     from lammps_ext.verify.script import check_script as check_script
 
-_MODULES = {"io": "io", "pair": "styles.pair"}
-_NAMES = {
+_PLACES = {
     "Box": "model.box",
     "CrashError": "errors",
+    "Entry": "styles.template",
     "InputError": "errors",
     "LammpsError": "errors",
     "LammpsWarning": "errors",
+    "Molecule": "model.molecule",
     "Report": "verify.report",
     "Simulation": "simulation",
     "Snapshot": "model.snapshot",
     "Surroundings": "reference.surroundings",
+    "Template": "styles.template",
     "check_script": "verify.script",
+    "crystals": "model.crystals",
+    "io": "io",
+    "pair": "styles.pair",
 }
-__all__ = [*_MODULES, *_NAMES]
-
-
-def __getattr__(name: str) -> Any:
-    if name in _MODULES:
-        return import_module(f"{__name__}.{_MODULES[name]}")
-    if name in _NAMES:
-        return getattr(import_module(f"{__name__}.{_NAMES[name]}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+__all__ = list(_PLACES)
+__getattr__ = lazy_names(__name__, _PLACES)
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, "__version__"])
+    return [*__all__, "__version__"]

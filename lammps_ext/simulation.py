@@ -16,6 +16,7 @@ from lammps_ext.engine.remote import RemoteEngine
 from lammps_ext.errors import InputError, LammpsError
 from lammps_ext.io.data import atom_style_for, format_data
 from lammps_ext.io.text import PathLike
+from lammps_ext.model.box import Box
 from lammps_ext.model.command import Command, Word
 from lammps_ext.model.peratom import PerAtom
 from lammps_ext.model.snapshot import Snapshot
@@ -25,9 +26,11 @@ from lammps_ext.session.loading import load_commands
 from lammps_ext.session.remedies import remedies
 from lammps_ext.session.scripts import lammps_flags
 from lammps_ext.session.session import Session
+from lammps_ext.session.templates import add_template, create_box
 from lammps_ext.session.thermo import run_for_thermo
 from lammps_ext.session.variables import define
 from lammps_ext.styles.base import Wrapper, content_name, real, whole
+from lammps_ext.styles.template import Template
 from lammps_ext.verify.checkpoint import check_now
 from lammps_ext.verify.report import Report
 
@@ -135,11 +138,22 @@ class Simulation:
         self.session.execute(Command.of(*words))
 
     def add(self, *wrappers: Wrapper) -> None:
-        """Bring styles into the simulation."""
+        """Bring styles and molecule templates into the simulation."""
         for wrapper in wrappers:
             if not isinstance(wrapper, Wrapper):
                 raise InputError(f"expected a wrapper such as pair.Nb3bHarmonic, found {wrapper!r:.80}")
-            self.session.add(wrapper)
+            if isinstance(wrapper, Template):
+                add_template(self.session, wrapper)
+            else:
+                self.session.add(wrapper)
+
+    def create_box(self, box: Box, *templates: Template, types: Mapping[str, int] | None = None) -> None:
+        """Make an empty box, and a region "box", with the types, labels and room that the templates need.
+
+        The templates are added. Units, boundaries and atom style follow from the arguments, unless a command has
+        set them. `types` asks for more types than the templates use: {"atom": 3}.
+        """
+        create_box(self.session, box, templates, types or {})
 
     def load(self, atoms: Snapshot, atom_style: str | None = None, extra: Mapping[str, int] | None = None) -> None:
         """Make the box and the atoms of a snapshot.

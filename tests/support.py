@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from lammps_ext import Box, Snapshot, pair
+from lammps_ext import Box, Molecule, Snapshot, pair
 
 ROOT = Path(__file__).resolve().parents[1]
 BIN = Path(sys.executable).parent
@@ -124,3 +124,25 @@ def savings(text):
     yield "typographic", text.replace(" -", " \u2212").replace(" ", " \u00a0").encode()
     yield "no final newline", text.rstrip().encode()
     yield "gzip", gzip.compress(text.encode())
+
+
+def everything():
+    """A molecule with every section but the Body ones: a ring with two branches."""
+    rng = np.random.default_rng(3)
+    molecule = Molecule(
+        rng.normal(size=(7, 3)),
+        [1, 2, 1, 2, "C", 3, "H"],
+        molecules=[1] * 7,
+        fragments={"head": [1, 2], "tail_2": [7]},
+        charges=rng.normal(size=7),
+        diameters=rng.uniform(0.1, 0.5, 7),
+        dipoles=rng.normal(size=(7, 3)),
+        masses=rng.uniform(1, 2, 7),
+        bonds=[(1, 1, 2), (1, 2, 3), (1, 3, 4), (1, 4, 5), (1, 5, 1), (2, 6, 1), ("CH", 5, 7)],
+        mass=9.5,
+        com=[0.1, 0.2, 0.3],
+        inertia=[10, 11, 12, 0.5, -0.7, 1.3],
+        title="all of it",
+        units="lj",
+    )
+    return molecule.with_angles().with_dihedrals().with_impropers().with_special().with_shake([2, "CH"])

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from lammps_ext.errors import InstallationError
-from lammps_ext.io.potential import potential_folders
+from lammps_ext.io.locations import potential_folders
 
 #: Left to itself, MPICH listens on a TCP port of every interface. Ranks on one machine need shared memory only.
 LOCAL_TRANSPORT = {"UCX_TLS": "self,sm"}

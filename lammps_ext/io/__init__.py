@@ -1,7 +1,30 @@
 """File formats. Every reader goes through `text`, so each takes files as people save them."""
 
-from lammps_ext.io.data import read_data, write_data
-from lammps_ext.io.log import read_log
-from lammps_ext.io.potential import find_potential
+from __future__ import annotations
 
-__all__ = ["find_potential", "read_data", "read_log", "write_data"]
+from typing import TYPE_CHECKING
+
+from lammps_ext.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from lammps_ext.io.data import read_data as read_data
+    from lammps_ext.io.data import write_data as write_data
+    from lammps_ext.io.locations import find_potential as find_potential
+    from lammps_ext.io.log import read_log as read_log
+    from lammps_ext.io.molecule import read_molecule as read_molecule
+    from lammps_ext.io.molecule import write_molecule as write_molecule
+
+_PLACES = {
+    "find_potential": "locations",
+    "read_data": "data",
+    "read_log": "log",
+    "read_molecule": "molecule",
+    "write_data": "data",
+    "write_molecule": "molecule",
+}
+__all__ = list(_PLACES)
+__getattr__ = lazy_names(__name__, _PLACES)
+
+
+def __dir__() -> list[str]:
+    return __all__

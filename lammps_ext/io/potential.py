@@ -1,15 +1,13 @@
-"""Potential files: where LAMMPS finds them, and the format with one entry for each triplet of elements."""
+"""Potential files with one entry for each triplet of elements."""
 
 from __future__ import annotations
 
-import importlib.util
-import os
 import re
 from collections.abc import Mapping, Sequence
-from functools import cache
 from pathlib import Path
 
 from lammps_ext.errors import FileFormatError, InputError
+from lammps_ext.io.locations import find_potential
 from lammps_ext.io.numbers import is_number, to_float
 from lammps_ext.io.text import PathLike, read_text
 from lammps_ext.model.units import UNIT_SYSTEMS, unit_system
@@ -17,27 +15,6 @@ from lammps_ext.model.units import UNIT_SYSTEMS, unit_system
 Triplet = tuple[str, str, str]
 
 MAX_POTENTIAL_TEXT = 256 << 20
-
-
-@cache
-def lammps_share() -> Path | None:
-    """The folder in which the LAMMPS wheel keeps `potentials` and `bench`, if that is what is installed."""
-    spec = importlib.util.find_spec("lammps")
-    share = Path(spec.origin).parent / "share" / "lammps" if spec and spec.origin else None
-    return share if share and share.is_dir() else None
-
-
-def potential_folders() -> list[Path]:
-    """The folders in LAMMPS_POTENTIALS, or else the wheel's own."""
-    if listed := os.environ.get("LAMMPS_POTENTIALS"):
-        return [Path(folder) for folder in listed.split(os.pathsep) if folder]
-    return [share / "potentials"] if (share := lammps_share()) else []
-
-
-def find_potential(name: PathLike, directory: PathLike = ".") -> Path | None:
-    """The file that LAMMPS would open for this name when it works in `directory`."""
-    candidates = [Path(directory, name), *(folder / Path(name).name for folder in potential_folders())]
-    return next((path.absolute() for path in candidates if os.path.isfile(path)), None)
 
 
 def units_tag(path: PathLike, text: str) -> str | None:

@@ -20,6 +20,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 #: The most characters that are read into memory at once.
 MAX_TEXT = 4 << 30
+MAX_SCRIPT_TEXT = 256 << 20
 _CHUNK = 1 << 22
 
 _MARKS = [

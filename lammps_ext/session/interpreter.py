@@ -7,14 +7,13 @@ from dataclasses import dataclass
 
 from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import InputError, LammpsError
-from lammps_ext.io.text import PathLike, read_text
+from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, read_text
 from lammps_ext.model.command import Command, logical_lines, quote, split, strip_comment
 from lammps_ext.session import variables
 from lammps_ext.session.session import Session
 
 #: How deep `include` may nest, as in LAMMPS.
 MAX_DEPTH = 16
-MAX_SCRIPT_TEXT = 256 << 20
 
 _CONTROL_FLOW = re.compile(r"\b(jump|next|label|include|quit)\b")
 

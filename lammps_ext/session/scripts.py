@@ -9,11 +9,7 @@ from lammps_ext.engine.base import LocalEngine
 from lammps_ext.engine.group import WorkerGroup
 from lammps_ext.engine.worker import Rank
 from lammps_ext.errors import InputError
-from lammps_ext.io.text import PathLike, read_text
-from lammps_ext.session.interpreter import MAX_SCRIPT_TEXT, Interpreter
-from lammps_ext.session.remedies import remedies
-from lammps_ext.session.session import Session
-from lammps_ext.session.variables import define
+from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, read_text
 
 #: Flags that make LAMMPS read another script, or end before it reads any.
 _REFUSED_FLAGS = ("-in", "-i", "-h", "-help", "-restart2data", "-r2data", "-restart2dump", "-r2dump", "-restart2info")
@@ -45,6 +41,12 @@ def run_script(
 
 def _run(rank: Rank, text: str, name: str, variables: dict[str, str], flags: list[str]) -> int:
     """Each rank reads the script for itself, so that no command waits for a message from the parent."""
+    # Imported here so that the parent, which only waits, starts the ranks without loading NumPy first.
+    from lammps_ext.session.interpreter import Interpreter
+    from lammps_ext.session.remedies import remedies
+    from lammps_ext.session.session import Session
+    from lammps_ext.session.variables import define
+
     engine = LocalEngine(rank.comm, flags, capture=False, folder=rank.folder)
     session = Session(engine, remedies())
     session.warn = lambda message: print(f"WARNING: lammps_ext: {message}", flush=True) if engine.speaks else None

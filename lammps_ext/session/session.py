@@ -17,6 +17,7 @@ from lammps_ext.io.text import write_text
 from lammps_ext.model.command import Command, render
 from lammps_ext.styles.base import Wrapper
 from lammps_ext.styles.setup import Setup
+from lammps_ext.styles.template import Entry
 
 Send = Callable[[Command], None]
 
@@ -43,8 +44,9 @@ class Session:
     """Sends commands through `layers` to an engine, and keeps the record of what arrived.
 
     `forces_current` and `values_current` tell whether the last run still describes the system, and `changes`
-    counts the commands that may have given a check something new to see. `literals` has
-    the variables whose values must stay one word, whatever characters they hold.
+    counts the commands that may have given a check something new to see. `literals` has the variables whose values
+    must stay one word, whatever characters they hold, and `templates` the files and models of each molecule template.
+    `found` keeps the outcome of trials that tell whether this LAMMPS has a fault.
     """
 
     def __init__(self, engine: Engine, layers: Iterable[Layer] = ()) -> None:
@@ -53,6 +55,8 @@ class Session:
         self.setup = Setup()
         self.history: list[str] = []
         self.files: dict[str, str] = {}
+        self.templates: dict[str, list[tuple[Path, Entry]]] = {}
+        self.found: dict[str, bool] = {}
         self.literals: dict[str, str] = {}
         self.forces_current = self.values_current = False
         self.locate: Callable[[str], Path] = lambda name: Path(engine.directory, name)
@@ -93,6 +97,8 @@ class Session:
         if running:
             self.forces_current = self.values_current = "every" not in command.words
             self._probed = False
+        elif command.name == "clear":
+            self.templates.clear()
         elif command.name == "shell":
             self.engine.directory_may_have_changed()
 

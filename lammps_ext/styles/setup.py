@@ -12,8 +12,8 @@ from pathlib import Path
 
 from lammps_ext.errors import InputError
 from lammps_ext.io.data import DataFile
+from lammps_ext.io.locations import find_potential
 from lammps_ext.io.numbers import is_number
-from lammps_ext.io.potential import find_potential
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.command import Command, is_type_range, logical_lines, render
 from lammps_ext.model.snapshot import KINDS, TERM_SIZES

@@ -4,13 +4,22 @@ from __future__ import annotations
 
 from lammps_ext.engine.instance import Instance
 from lammps_ext.model.command import Command
-from lammps_ext.session.session import Session
+from lammps_ext.session.session import Send, Session
 from lammps_ext.verify.forces import check_forces
+from lammps_ext.verify.molecules import check_templates
 from lammps_ext.verify.report import Report
 
 
 def check_now(session: Session) -> Report:
     """Compare everything that has a reference, in the state that the simulation is in."""
+    report = check_templates(session, session.templates)
+    if session.engine.call(Instance.setting, "box_exist") or not report.checks:
+        report.extend(check_state(session))
+    return report
+
+
+def check_state(session: Session) -> Report:
+    """Compare what depends on where the atoms are."""
     return check_forces(session)
 
 
@@ -23,14 +32,24 @@ class Checker:
 
     def attach(self, session: Session) -> None:
         session.warn = self._report.warn
+        session.layers.insert(1, self)
+
+    def __call__(self, session: Session, command: Command, send: Send) -> None:
+        """Check what a single command is responsible for."""
+        send(command)
+        if command.name == "molecule" and command.words[1] in session.templates:
+            self._report.extend(check_templates(session, command.words[1:2]))
+        elif command.name == "fix" and command.words[3].startswith("rigid"):
+            names = {command.option("mol", start=4)} & session.templates.keys()
+            self._report.checks += check_templates(session, names).having("differs")
 
     def visit(self, session: Session, command: Command, after: bool) -> None:
         state = session.changes, session.engine.call(Instance.value, "ntimestep")
         if state != self._checked:
-            self._report.extend(check_now(session))
+            self._report.extend(check_state(session))
             self._checked = state
 
     def finish(self, session: Session) -> None:
         """A script that never runs is checked as it ends."""
         if self._checked is None and session.engine.call(Instance.setting, "box_exist"):
-            self._report.extend(check_now(session))
+            self._report.extend(check_state(session))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -27,10 +27,11 @@ class Subject:
     style: str
     step: int
     ranks: int
+    name: str = ""
 
     def verdict(self, status: Status, reason: str, quantity: str = "all") -> Check:
         """A check that rests on a reason and not on two numbers."""
-        return Check(self.kind, self.style, quantity, self.step, self.ranks, status, reason=reason)
+        return Check(self.kind, self.style, quantity, self.step, self.ranks, status, reason=reason, name=self.name)
 
     def compare(
         self,
@@ -59,10 +60,8 @@ class Subject:
         if rows and gaps.size and status == "differs":
             row = int(np.unravel_index(gaps.argmax(), gaps.shape)[0])
             worst = {rows[0]: _plain(rows[1][row]), "lammps": _plain(theirs[row]), "reference": _plain(ours[row])}
-        a, b = (float(theirs), float(ours)) if ours.ndim == 0 else (None, None)
-        return Check(
-            self.kind, self.style, quantity, self.step, self.ranks, status, error, tolerance, a, b, worst, reason
-        )
+        check = replace(self.verdict(status, reason, quantity), error=error, tolerance=tolerance, worst=worst)
+        return replace(check, lammps=float(theirs), reference=float(ours)) if ours.ndim == 0 else check
 
 
 def _plain(value: Any) -> Any:

@@ -26,7 +26,8 @@ class Check:
     """One comparison. `style` is LAMMPS's name for it, and `kind` is "pair", "angle", "compute" and so on.
 
     `error` is the largest difference as a fraction of the quantity's scale. `lammps` and `reference` are the
-    values of a scalar, and `worst` names the atom, component or node with the largest difference.
+    values of a scalar, and `worst` names the atom, component or node with the largest difference. `name` is the
+    ID of a template or a compute.
     """
 
     kind: str
@@ -41,10 +42,13 @@ class Check:
     reference: float | None = None
     worst: dict[str, Any] | None = None
     reason: str = ""
+    name: str = ""
 
     @property
     def label(self) -> str:
-        return f"{self.kind} {self.style}"
+        return (
+            f"{self.style} {self.name}" if self.kind == "template" else f"{self.kind} {self.style} {self.name}".strip()
+        )
 
     @property
     def explanation(self) -> str:

@@ -11,9 +11,9 @@ from pathlib import Path
 
 from lammps_ext.engine.remote import RemoteEngine
 from lammps_ext.errors import InputError, LammpsError
-from lammps_ext.io.text import PathLike, read_text
+from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, read_text
 from lammps_ext.model.command import Command
-from lammps_ext.session.interpreter import MAX_SCRIPT_TEXT, Interpreter
+from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.remedies import remedies
 from lammps_ext.session.sandbox import Sandbox
 from lammps_ext.session.session import Session

@@ -8,7 +8,7 @@ import pytest
 from support import MELT, cli, lmp, write
 
 from lammps_ext import InputError, LammpsError, Simulation, io
-from lammps_ext.io.potential import lammps_share
+from lammps_ext.io.locations import lammps_share
 
 FLOW = """
 variable n index 2

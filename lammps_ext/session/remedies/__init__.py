@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from lammps_ext.session.remedies.molecule import Molecules
 from lammps_ext.session.remedies.nb3b import Nb3b
 from lammps_ext.session.session import Layer
 
@@ -11,4 +12,4 @@ def remedies(checking: bool = False) -> list[Layer]:
 
     While `checking`, only what LAMMPS would refuse is mended, so that its wrong results stay there to be found.
     """
-    return [Nb3b(checking)]
+    return [Nb3b(checking), Molecules(checking)]

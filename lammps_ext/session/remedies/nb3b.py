@@ -7,7 +7,8 @@ import warnings
 from lammps_ext.engine.atoms import take_snapshot
 from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import Error, FileFormatError, InputError, KnownFaultError
-from lammps_ext.io.potential import find_potential, format_triplets, lammps_reads_as_is, read_triplets
+from lammps_ext.io.locations import find_potential
+from lammps_ext.io.potential import format_triplets, lammps_reads_as_is, read_triplets
 from lammps_ext.model.command import Command
 from lammps_ext.session.forcefield import live_parts, surroundings
 from lammps_ext.session.session import Send, Session
