@@ -23,7 +23,10 @@ if TYPE_CHECKING:
     from lammps_ext.model.snapshot import Snapshot as Snapshot
     from lammps_ext.reference.surroundings import Surroundings as Surroundings
     from lammps_ext.simulation import Simulation as Simulation
+    from lammps_ext.styles import angle as angle
+    from lammps_ext.styles import bond as bond
     from lammps_ext.styles import pair as pair
+    from lammps_ext.styles.nanotube import Nanotube as Nanotube
     from lammps_ext.styles.template import Entry as Entry
     from lammps_ext.styles.template import Template as Template
     from lammps_ext.verify.report import Report as Report
@@ -37,11 +40,14 @@ _PLACES = {
     "LammpsError": "errors",
     "LammpsWarning": "errors",
     "Molecule": "model.molecule",
+    "Nanotube": "styles.nanotube",
     "Report": "verify.report",
     "Simulation": "simulation",
     "Snapshot": "model.snapshot",
     "Surroundings": "reference.surroundings",
     "Template": "styles.template",
+    "angle": "styles.angle",
+    "bond": "styles.bond",
     "check_script": "verify.script",
     "crystals": "model.crystals",
     "io": "io",

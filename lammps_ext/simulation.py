@@ -16,14 +16,18 @@ from lammps_ext.engine.remote import RemoteEngine
 from lammps_ext.errors import InputError, LammpsError
 from lammps_ext.io.data import atom_style_for, format_data
 from lammps_ext.io.text import PathLike
+from lammps_ext.model.arrays import Floats
 from lammps_ext.model.box import Box
 from lammps_ext.model.command import Command, Word
 from lammps_ext.model.peratom import PerAtom
-from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.model.snapshot import TERM_SIZES, Snapshot
 from lammps_ext.model.thermo import Thermo
+from lammps_ext.session import saving
+from lammps_ext.session.forcefield import bonded_styles, declares
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.loading import load_commands
 from lammps_ext.session.remedies import remedies
+from lammps_ext.session.remedies.mesocnt import define_buckled
 from lammps_ext.session.scripts import lammps_flags
 from lammps_ext.session.session import Session
 from lammps_ext.session.templates import add_template, create_box
@@ -216,7 +220,29 @@ class Simulation:
 
     def per_atom(self, name: str, columns: int = 0) -> PerAtom:
         """One of LAMMPS's per-atom arrays, such as "mask", or one of `fix property/atom`, such as "i_flag"."""
+        if name == "i_buckled" and declares(self.session, "angle", "mesocnt"):
+            define_buckled(self.session, self.session.execute)
+            if not self.session.forces_current:
+                self.session.evaluate_in_place()
         return self._engine.call(values.property_values, name, columns)
+
+    def term_energies(self, kind: str) -> Floats:
+        """The energy of each "bond", "angle", ... of `snapshot()`, from the formula of its style."""
+        styles = bonded_styles(self.session, kind) if kind in TERM_SIZES else None
+        if styles is None:
+            raise InputError(f"the simulation has no {kind} style with a reference")
+        return styles.energies(self.snapshot())
+
+    def save(self, path: PathLike) -> None:
+        """Write a restart file, or a data file if the name ends in `.data`, and the script `PATH.in` that resumes it.
+
+        The script has the styles with their exact coefficients, and the groups, fixes, computes and settings.
+        """
+        saving.save(self.session, path)
+
+    def resume(self, path: PathLike) -> None:
+        """Go on from what `save` wrote."""
+        saving.resume(self.session, path)
 
     def _needs_run(self, name: str, seen: set[str]) -> bool:
         style, *words = self.session.setup.variables.get(name, ("",))
@@ -236,6 +262,7 @@ class Simulation:
 
     def check(self) -> Report:
         """Compare the simulation as it stands with the references. This does not change the trajectory."""
+        self.session.prepare()
         return check_now(self.session)
 
     def script(self) -> str:

@@ -36,12 +36,17 @@ def view(address: int | None, dtype: Any, rows: int, columns: int = 0) -> Array:
 
 def local(instance: Instance, name: str, columns: int = 0, ghosts: bool = False) -> Array:
     """A view of one of this rank's per-atom arrays."""
-    code = instance.lmp.extract_atom_datatype(name)
-    if code is None or code < 0:
+    if not has_property(instance, name):
         raise InputError(f"LAMMPS has no per-atom property {name!r}")
+    code = instance.lmp.extract_atom_datatype(name)
     pointer = instance.lmp.extract_atom(name)
     address = ctypes.cast(pointer, ctypes.c_void_p).value if pointer else None
     return view(address, _DTYPES[code - code % 2], instance.setting("nall" if ghosts else "nlocal"), columns)
+
+
+def has_property(instance: Instance, name: str) -> bool:
+    code = instance.lmp.extract_atom_datatype(name)
+    return code is not None and bool(code >= 0)
 
 
 def joined(instance: Instance, rows: Array) -> Array:
@@ -74,7 +79,7 @@ def _terms(instance: Instance, kind: str) -> Ints:
     size, width = TERM_SIZES[kind], instance.setting(f"{kind}_per_atom")
     if not instance.value(f"n{kind}s") or instance.value("atom_style").startswith("template"):
         return np.zeros((0, 1 + size), np.int64)
-    if instance.lmp.extract_atom_datatype(f"num_{kind}") < 0:  # before 2025, only a gather gives them away
+    if not has_property(instance, f"num_{kind}"):  # before 2025, only a gather gives them away
         rows = np.array(getattr(instance.lmp.numpy, f"gather_{kind}s")(), np.int64)
     else:
         counts = local(instance, f"num_{kind}")

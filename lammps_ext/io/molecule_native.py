@@ -105,6 +105,8 @@ def _blocks(draft: Draft, lines: list[str]) -> list[_Block]:
     for number, line in enumerate(lines, 2):
         words = (line.partition("#")[0] if "#" in line else line).split()
         if not words:
+            # At a comment line between two sections, LAMMPS stops reading without a word.
+            draft.tidy &= "#" not in line or len(blocks) == 1 or number == blocks[-1].line + 1
             continue
         block = blocks[-1]
         if words[0][0].isalpha() or len(blocks) == 1:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import numbers
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from lammps_ext.errors import InputError
@@ -163,3 +164,13 @@ def type_range(word: str | int, count: int | None) -> range:
         allowed = "types start at 1 and a range goes upwards" if count is None else f"the types are 1 to {count}"
         raise InputError(f"the type selection {str(word)!r} is out of range: {allowed}")
     return range(first, last + 1)
+
+
+def id_ranges(ids: Sequence[int]) -> str:
+    """Sorted IDs as the words of `group ... id`.
+
+    >>> id_ranges([1, 2, 3, 7])
+    '1:3 7:7'
+    """
+    runs = [[number for _, number in run] for _, run in itertools.groupby(enumerate(ids), lambda at: at[1] - at[0])]
+    return " ".join(f"{run[0]}:{run[-1]}" for run in runs)

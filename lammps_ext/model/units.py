@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from lammps_ext.errors import InputError
 
 UNIT_SYSTEMS = ("lj", "real", "metal", "si", "cgs", "electron", "micro", "nano")
@@ -27,3 +29,32 @@ def file_energy_factor(file_units: str | None, units: str | None) -> float:
             "only metal and real convert into each other"
         )
     return _FILE_KCAL_PER_EV if units == "real" else 1 / _FILE_KCAL_PER_EV
+
+
+class AtomicUnits(NamedTuple):
+    """An Angstrom, an eV and an atomic mass unit in some unit system."""
+
+    angstrom: float
+    electronvolt: float
+    dalton: float
+
+
+#: Lengths and energies have the digits that LAMMPS's own presets turn out to use, which predate today's constants.
+_ATOMIC = {
+    "metal": AtomicUnits(1.0, 1.0, 1.0),
+    "real": AtomicUnits(1.0, 23.06054966, 1.0),
+    "si": AtomicUnits(1e-10, 1.6021765e-19, 1.66053907e-27),
+    "cgs": AtomicUnits(1e-8, 1.6021765e-12, 1.66053907e-24),
+    "electron": AtomicUnits(1.88972612, 0.03674932248, 1.0),
+    "micro": AtomicUnits(1e-4, 1.6021765e-4, 1.66053907e-12),
+    "nano": AtomicUnits(0.1, 160.21765, 1.66053907e-6),
+}
+
+
+def atomic_units(units: str | None, user: str) -> AtomicUnits:
+    """The conversions for a unit system. `user` names what needs them, for the error."""
+    if units is None:
+        raise InputError(f"{user} needs to know the units: give the snapshot some, as in atoms.replace(units='metal')")
+    if unit_system(units) == "lj":
+        raise InputError(f"{user} does not work in lj units: use one of {', '.join(_ATOMIC)}")
+    return _ATOMIC[units]

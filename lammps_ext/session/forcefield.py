@@ -10,11 +10,12 @@ import numpy as np
 
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.values import group_members
-from lammps_ext.errors import NotModelledError
+from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.surroundings import Exclusion, Surroundings
 from lammps_ext.session.session import Session
 from lammps_ext.styles.base import plain_name
+from lammps_ext.styles.bonded import ByType
 from lammps_ext.styles.declaration import Declaration, Part, Words
 from lammps_ext.styles.setup import Setup
 
@@ -91,3 +92,20 @@ def surroundings(session: Session, atoms: Snapshot, part: Part) -> Surroundings:
         type_pairs=part.type_pairs if part.hybrid else None,
         as_lammps=True,
     )
+
+
+def declares(session: Session, kind: str, name: str) -> bool:
+    """Whether the commands so far have set this style, alone or in a hybrid."""
+    declared = session.setup.forces[kind]
+    return name in map(plain_name, declared.arguments if declared.hybrid else [declared.style])
+
+
+def bonded_styles(session: Session, kind: str, only: str = "") -> ByType | None:
+    """The live bond, angle, ... styles, or `only` the one of that name. None unless all of them are known."""
+    parts = live_parts(session, kind)
+    try:
+        tables = [part.interaction() for part in parts if plain_name(part.name) == (only or plain_name(part.name))]
+    except (NotModelledError, InputError):
+        return None
+    styles = [entry for table in tables if isinstance(table, ByType) for entry in table.styles]
+    return ByType(styles, complete=not parts[0].hybrid) if styles else None

@@ -32,6 +32,10 @@ _KEEP_FORCES = _KEEP_VALUES | {
     *("molecule", "write_dump", "write_coeff", "labelmap", "run_style"),
 }
 CONSTRAINTS = ("shake", "rattle")
+#: A command that only the layers see.
+PREPARE = "lammps_ext_prepare"
+#: The commands before which forces are about to be computed.
+EVALUATIONS = ("run", "minimize", "rerun", PREPARE)
 
 
 class Layer(Protocol):
@@ -58,7 +62,7 @@ class Session:
         self.templates: dict[str, list[tuple[Path, Entry]]] = {}
         self.found: dict[str, bool] = {}
         self.literals: dict[str, str] = {}
-        self.forces_current = self.values_current = False
+        self.forces_current = self.values_current = self.computes_ready = False
         self.locate: Callable[[str], Path] = lambda name: Path(engine.directory, name)
         self.warn: Callable[[str], None] = self._warn
         self.changes = 0
@@ -72,8 +76,12 @@ class Session:
         """Pass a command through the layers and on to LAMMPS."""
         if depth < len(self.layers):
             self.layers[depth](self, command, lambda passed: self.execute(passed, depth + 1))
-        else:
+        elif command.name != PREPARE:
             self._send(command)
+
+    def prepare(self) -> None:
+        """Let the layers do what they do before a run, for an evaluation that is none."""
+        self.execute(Command.of(PREPARE))
 
     def _send(self, command: Command) -> None:
         running = command.name in ("run", "minimize")
@@ -85,7 +93,9 @@ class Session:
         if command.name not in _KEEP_FORCES or self._changes_constraints(command):
             self.forces_current = False
             self.changes += command.words[:2] != ("run", "0") or "every" in command.words
-        self.changes += command.name == "compute"
+        if command.name == "compute":
+            self.changes += 1
+            self.computes_ready = False
         directory = self.engine.directory
         try:
             self.engine.call(Instance.command, command.text, command.origin)
@@ -96,7 +106,9 @@ class Session:
         self.setup.record(command, directory)
         if running:
             self.forces_current = self.values_current = "every" not in command.words
-            self._probed = False
+            self._probed, self.computes_ready = False, True
+        elif command.name == "read_restart":
+            self.setup.units = self.engine.call(Instance.value, "units")
         elif command.name == "clear":
             self.templates.clear()
         elif command.name == "shell":
@@ -132,14 +144,21 @@ class Session:
 
     def evaluate_in_place(self) -> None:
         """Make energy and forces current without changing the trajectory."""
-        self._probed, self.values_current = True, False
+        self.evaluated_elsewhere()
         self.engine.call(evaluate_in_place, self.setup.replay("min_style", "min_modify"))
-        self.forces_current = True
+        self.forces_current = self.computes_ready = True
+
+    def evaluated_elsewhere(self) -> None:
+        """Take note that an unrecorded command is about to rebuild LAMMPS's lists."""
+        self._probed, self.forces_current, self.values_current = True, False, False
 
     def script(self) -> str:
         """A plain input script that does the same. It begins by writing the files that the package made."""
         prefix = f"{self.engine.folder}{os.sep}"
-        # LAMMPS drops empty lines from a script, even inside triple quotes.
-        texts = {name: re.sub(r"(?m)^\n", "#\n", text) for name, text in self.files.items()}
-        writes = [render("print", text, "file", name, "screen", "no") for name, text in texts.items()]
+        writes = [
+            render("print", piece, "append" if k else "file", name, "screen", "no")
+            for name, text in self.files.items()
+            # LAMMPS drops empty lines from a script, even inside triple quotes, so each is printed on its own.
+            for k, piece in enumerate(piece.removesuffix("\n") for piece in re.findall(r"(?:.+\n)+|\n", text))
+        ]
         return "".join(f"{line}\n" for line in [*writes, *(line.replace(prefix, "") for line in self.history)])

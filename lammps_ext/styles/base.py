@@ -59,7 +59,7 @@ class Style:
 
 _S = TypeVar("_S", bound=type[Style])
 _STYLES: dict[tuple[str, str], type[Style]] = {}
-_FAMILIES = ("pair",)
+_FAMILIES = ("pair", "bond", "angle")
 
 
 def register(name: str) -> Callable[[_S], _S]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from lammps_ext.engine.instance import Instance
 from lammps_ext.model.command import Command
 from lammps_ext.session.session import Send, Session
+from lammps_ext.verify.computes import check_computes
 from lammps_ext.verify.forces import check_forces
 from lammps_ext.verify.molecules import check_templates
 from lammps_ext.verify.report import Report
@@ -20,7 +21,9 @@ def check_now(session: Session) -> Report:
 
 def check_state(session: Session) -> Report:
     """Compare what depends on where the atoms are."""
-    return check_forces(session)
+    report = check_forces(session)
+    report.extend(check_computes(session))
+    return report
 
 
 class Checker:

@@ -17,10 +17,13 @@ from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import QUANTITIES, Evaluation
 from lammps_ext.reference.surroundings import Surroundings
 from lammps_ext.session.forcefield import live_parts, live_style, surroundings
+from lammps_ext.session.remedies.mesocnt_files import RESTART_FAULT
 from lammps_ext.session.session import Session
 from lammps_ext.styles.base import plain_name
+from lammps_ext.styles.bonded import ByType
 from lammps_ext.styles.declaration import Part
 from lammps_ext.styles.setup import FORCE_KINDS
+from lammps_ext.verify.angles import check_buckled
 from lammps_ext.verify.compare import TOLERANCE, VIRIAL_COMPONENTS, Subject
 from lammps_ext.verify.isolate import isolated
 from lammps_ext.verify.report import Check, Report
@@ -97,10 +100,11 @@ def _check_part(session: Session, atoms: Snapshot, part: Part, subject: Subject,
         checks[0] = replace(checks[0], reason=f"the energy is that of a scratch copy: {obstacle}")
     else:
         checks[0] = _live_check(session, part, subject, reference, checks[0], report)
-    if any(check.status == "differs" for check in checks) and (
-        doubt := _doubt(session, atoms, reference, around, part)
-    ):
-        return [subject.verdict("unchecked", doubt)]
+        if part.kind == "angle" and isinstance(interaction, ByType):
+            checks += check_buckled(session, atoms, subject, interaction)
+    differs = any(check.status == "differs" for check in checks)
+    if differs and (doubt := _doubt(session, atoms, reference, around, part)):
+        checks = [subject.verdict("unchecked", doubt, c.quantity) if c.status == "differs" else c for c in checks]
     return checks
 
 
@@ -148,13 +152,14 @@ def _live_check(
         )
         return fresh
     cause = "a fresh instance given the same commands agrees, so the live simulation's state is not what they say"
-    return replace(fresh, reason=cause)
+    restarted = plain_name(part.name) == "mesocnt" and "read_restart" in session.setup.latest
+    return replace(fresh, reason=RESTART_FAULT if restarted else cause)
 
 
 def _doubt(session: Session, atoms: Snapshot, reference: Evaluation, around: Surroundings, part: Part) -> str:
     """Why a difference may be no one's fault."""
     if reference.borderline:
-        return "some pairs lie exactly on their cutoff, where rounding decides whether they count; move the cutoff"
+        return "some terms lie exactly on their cutoff or threshold, where rounding decides the side; move it a little"
     if part.kind == "pair" and len(atoms.bonds):
         derived = special_pairs(len(atoms), atoms.index(atoms.bonds[:, 1:]))
         weights = zip(around.special_lj, around.special_coul, strict=True)

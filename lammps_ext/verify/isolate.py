@@ -8,7 +8,7 @@ from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.probe import evaluate_alone
 from lammps_ext.io.data import atom_style_for, format_data
 from lammps_ext.model.arrays import Ints, norms
-from lammps_ext.model.command import render
+from lammps_ext.model.command import id_ranges, render
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import Evaluation
 from lammps_ext.reference.surroundings import Surroundings
@@ -84,13 +84,8 @@ def _neighbours(session: Session, atoms: Snapshot, around: Surroundings) -> list
         for mask in masks:
             if mask.tobytes() not in groups:
                 groups[mask.tobytes()] = name = f"excluded{len(groups)}"
-                lines.append(f"group {name} id {_id_ranges(atoms.ids[mask])}")
+                lines.append(f"group {name} id {id_ranges(atoms.ids[mask].tolist())}")
         first, second = (groups[mask.tobytes()] for mask in masks)
         rule = {None: f"group {first}", True: "molecule/intra", False: "molecule/inter"}[exclusion.same_molecule]
         lines.append(f"neigh_modify exclude {rule} {second}")
     return lines
-
-
-def _id_ranges(ids: Ints) -> str:
-    breaks = np.flatnonzero(np.diff(ids) > 1)
-    return " ".join(f"{a}:{b}" for a, b in zip(ids[[0, *breaks + 1]], ids[[*breaks, -1]], strict=True))

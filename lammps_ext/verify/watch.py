@@ -35,6 +35,7 @@ class Watch:
             words[place] = str(min(int(words[place]), origin + self._steps))
             if "start" in options[:-1] and words[options.index("start") + 1].isdigit():
                 words[options.index("start") + 1] = str(min(int(words[options.index("start") + 1]), now))
+        session.prepare()
         self._visit(session, command, False)
         style = session.setup.latest.get("thermo_style", ("one",))
         if command.name == "run" and style[0] == "custom" and not any(map(_ENERGY_COLUMN.fullmatch, style)):

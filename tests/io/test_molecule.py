@@ -64,6 +64,7 @@ def test_every_saving_reads_the_same_here_and_in_lammps(sim1, formatter):
     text = formatter(WATER)
     others = [("decimal IDs", re.sub(r"(?m)(^|\[)(\d)(?=[ ,])", r"\1\2.000000", text).encode())]
     others += [("case", re.sub(r"Coords|coords|atoms|Shake|types", lambda m: m.group().upper(), text).encode())]
+    others += [("comments", text.replace("\n\nCharges", "\n# in e\nCharges").encode())]
     sim1.create_box(Box([0] * 3, [9] * 3), Template("clean", WATER))
     for number, (_, content) in enumerate([*savings(text), *others]):
         name = f"m{number}.{'json' if formatter is format_json else 'mol'}"
@@ -136,7 +137,8 @@ def test_info_lists_every_problem_or_the_needs():
 def test_convert(sim1):
     sim1.create_box(Box([0] * 3, [9] * 3), Template("w", WATER))
     sim1.command(
-        "bond_style zero\nangle_style zero\nbond_coeff *\nangle_coeff *\nmass * 1\ncreate_atoms 0 single 4 4 4 mol w 1\n"
+        "bond_style zero\nangle_style zero\nbond_coeff *\nangle_coeff *\nmass * 1\n"
+        "create_atoms 0 single 4 4 4 mol w 1\n"
         "create_atoms 0 single 0 0 0 mol w 1 rotate 0 0 0 1\nwrite_data data"
     )
     assert cli("molecule", "convert", "data", "one.json", "--molecule", 2).returncode == 0

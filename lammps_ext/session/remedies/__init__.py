@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from lammps_ext.session.remedies.mesocnt import Mesocnt
+from lammps_ext.session.remedies.mesocnt_files import MesocntFiles
 from lammps_ext.session.remedies.molecule import Molecules
 from lammps_ext.session.remedies.nb3b import Nb3b
 from lammps_ext.session.session import Layer
@@ -12,4 +14,4 @@ def remedies(checking: bool = False) -> list[Layer]:
 
     While `checking`, only what LAMMPS would refuse is mended, so that its wrong results stay there to be found.
     """
-    return [Nb3b(checking), Molecules(checking)]
+    return [Nb3b(checking), Molecules(checking), Mesocnt(checking), MesocntFiles(checking)]

@@ -66,7 +66,7 @@ class Molecules:
                 text = format_native(molecule)
                 words[place] = str(session.store(content_name(text, "mol"), text))
                 if self._checking:
-                    session.warn(f"plain LAMMPS may not read {path.name} as it is written; it was given a clean copy")
+                    session.warn(f"plain LAMMPS may refuse or misread {path.name}; it was given a clean copy")
         if problems := misfits(session, entries):
             self._misfits[words[1]] = f"the template {words[1]} does not fit: {'; '.join(problems)}"
             session.warn(self._misfits[words[1]])

@@ -10,7 +10,7 @@ from lammps_ext.errors import Error, FileFormatError, InputError, KnownFaultErro
 from lammps_ext.io.locations import find_potential
 from lammps_ext.io.potential import format_triplets, lammps_reads_as_is, read_triplets
 from lammps_ext.model.command import Command
-from lammps_ext.session.forcefield import live_parts, surroundings
+from lammps_ext.session.forcefield import declares, live_parts, surroundings
 from lammps_ext.session.session import Send, Session
 from lammps_ext.styles.base import content_name, plain_name
 from lammps_ext.styles.pair.nb3b_harmonic import Nb3bHarmonic
@@ -35,7 +35,7 @@ class Nb3b:
                 command = self._completed(session, command, place)
         elif command.name in ("run", "minimize") and not self._reviewed:
             self._reviewed = True
-            if Nb3bHarmonic.name in map(plain_name, (declared.style, *declared.arguments)):
+            if declares(session, "pair", Nb3bHarmonic.name):
                 self._review(session)
         send(command)
 

@@ -1,0 +1,230 @@
+"""What bond, angle, dihedral and improper styles share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import MISSING, dataclass, fields
+from itertools import pairwise
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from lammps_ext.errors import InputError, NotModelledError
+from lammps_ext.io.numbers import to_float
+from lammps_ext.io.text import PathLike
+from lammps_ext.model.arrays import Floats, Ints
+from lammps_ext.model.command import Word, is_plain, is_type_range, render, spell, type_range
+from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.reference.evaluation import Evaluation, Tally
+from lammps_ext.reference.geometry import Coordinate
+from lammps_ext.reference.surroundings import Surroundings
+from lammps_ext.styles.base import Style, Wrapper, plain_name, real, registered_styles, settle, whole
+from lammps_ext.styles.declaration import Part
+from lammps_ext.styles.setup import Setup
+
+_BLOCK_TERMS = 50_000
+
+
+class BondedStyle(Style, Wrapper):
+    """The coefficients of one type. A subclass is a frozen dataclass with a field for each, and `energy`.
+
+    On its own it stands for all types. `on` and `ByType` give it to some.
+    """
+
+    #: The place in a term of the atom that the arms start from.
+    origin: ClassVar[int] = 0
+
+    def __post_init__(self) -> None:
+        for field in fields(self):  # type: ignore[arg-type]
+            if (wanted := getattr(field.type, "__name__", field.type)) in ("float", "int"):
+                check = real if wanted == "float" else whole
+                settle(
+                    self, **{field.name: check(f"{field.name} of {self.kind} {self.name}", getattr(self, field.name))}
+                )
+
+    def coordinates(self, arms: list[Floats], as_lammps: bool) -> list[Coordinate]:
+        """The arguments of `energy`, from the vectors between the origin atom and each of the others."""
+        raise NotImplementedError
+
+    def energy(self, *coordinates: Any, **named: Any) -> Any:
+        """The energy of each term. It is differentiated by a complex step, so it must take complex numbers."""
+        raise NotImplementedError
+
+    def in_units(self, units: str | None) -> BondedStyle:
+        """The style with all its coefficients as numbers in these units."""
+        return self
+
+    def borderline(self, *coordinates: Any, **named: Any) -> int:
+        """How many terms sit on a jump in the force, where rounding decides the side."""
+        return 0
+
+    def words(self) -> tuple[Word, ...]:
+        """The words after the type in a coefficient command."""
+        return tuple(getattr(self, field.name) for field in fields(self))  # type: ignore[arg-type]
+
+    def arguments(self) -> str:
+        return render(*self.words())
+
+    @classmethod
+    def from_words(cls, words: Sequence[str]) -> Self:
+        declared = fields(cls)  # type: ignore[arg-type]
+        if not sum(field.default is MISSING for field in declared) <= len(words) <= len(declared):
+            names = " ".join(field.name for field in declared)
+            raise InputError(f"{cls.kind} {cls.name} takes the coefficients {names}, not {' '.join(words)!r}")
+        return cls(*map(to_float, words))
+
+    @classmethod
+    def parse(cls, text: str | Iterable[str]) -> Self:
+        """The style from its `commands`, or from its `arguments` alone."""
+        lines = text if isinstance(text, str) else "\n".join(text)
+        if f"{cls.kind}_coeff" not in lines:
+            return cls.from_words(lines.split())
+        styles = {style for _, style in ByType.parse(lines).styles}
+        if len(styles) != 1 or not isinstance(style := styles.pop(), cls):
+            raise InputError(
+                f"expected one set of coefficients for {cls.kind}_style {cls.name}; ByType.parse takes more"
+            )
+        return style
+
+    @classmethod
+    def assemble(cls, part: Part) -> ByType:
+        styles = {words: cls.from_words(words) for words in set(part.coefficients.values())}
+        table = {number: styles[words] for (number,), words in sorted(part.coefficients.items())}
+        if not table:
+            raise InputError(f"{cls.kind}_style {cls.name} has no coefficients")
+        return ByType(table, complete=not part.hybrid)
+
+    def on(self, types: int | str) -> ByType:
+        """This style for a type, a type label or a range such as "2*4"."""
+        return ByType({types: self})
+
+    def commands(self, directory: PathLike = "") -> list[str]:
+        return self.on("*").commands()
+
+    def commands_for(self, setup: Setup, directory: PathLike) -> list[str]:
+        return self.on("*").commands_for(setup, directory)
+
+    def reference(self, atoms: Snapshot, around: Surroundings | None = None) -> Evaluation:
+        """Energy, forces and virial from the formula, with these coefficients for every type."""
+        return self.on("*").reference(atoms, around)
+
+
+@dataclass(frozen=True, init=False)
+class ByType(Wrapper):
+    """Styles for types, type labels or ranges; a later entry wins. Different styles make a hybrid.
+
+    Unless it is `complete`, its reference leaves out the terms of other types, where it would raise.
+    """
+
+    styles: tuple[tuple[str, BondedStyle], ...]
+    complete: bool
+
+    def __init__(
+        self, styles: Mapping[Any, BondedStyle] | Iterable[tuple[Any, BondedStyle]], complete: bool = True
+    ) -> None:
+        settle(self, styles=tuple((str(types), style) for types, style in dict(styles).items()), complete=complete)
+        if len({style.kind if isinstance(style, BondedStyle) else "" for _, style in self.styles} - {""}) != 1:
+            raise InputError("ByType needs one or more styles, all for bonds or all for angles, and so on")
+        for types, style in self.styles:
+            if not isinstance(style, BondedStyle) or not is_plain(types):
+                raise InputError(f"expected a type and its style, found {types!r} and {style!r}")
+            if is_type_range(types):
+                type_range(types, None)
+
+    @property
+    def kind(self) -> str:
+        return self.styles[0][1].kind
+
+    @classmethod
+    def parse(cls, commands: str | Iterable[str]) -> ByType:
+        """The styles of one `*_style` command and its `*_coeff` commands."""
+        declared = [found for found in Setup.of(commands).forces.values() if found.rows and found.kind != "pair"]
+        if len(declared) != 1:
+            raise InputError("expected the style and coefficient commands of one kind: bonds, or angles, and so on")
+        (found,), styles = declared, []
+        for types, *words in found.rows:
+            name = words.pop(0) if found.hybrid else found.style
+            style = registered_styles().get((found.kind, plain_name(name)))
+            if style is None or not issubclass(style, BondedStyle):
+                raise InputError(f"there is no wrapper for {found.kind}_style {name}")
+            styles.append((types, style.from_words(words)))
+        return cls(styles)
+
+    def _coefficients(self, hybrid: bool) -> list[str]:
+        return [
+            render(f"{self.kind}_coeff", types, *[style.name] * hybrid, *style.words()) for types, style in self.styles
+        ]
+
+    def commands(self, directory: PathLike = "") -> list[str]:
+        names = list(dict.fromkeys(style.name for _, style in self.styles))
+        return [
+            render(f"{self.kind}_style", *["hybrid"] * (len(names) > 1), *names),
+            *self._coefficients(len(names) > 1),
+        ]
+
+    def commands_for(self, setup: Setup, directory: PathLike) -> list[str]:
+        """Where the simulation has these styles already, only the coefficients are set, and other types keep theirs."""
+        for _, style in self.styles:
+            style.in_units(setup.units)
+        declared, names = setup.forces[self.kind], {style.name for _, style in self.styles}
+        if names <= {*(declared.arguments if declared.hybrid else [declared.style])}:
+            return self._coefficients(declared.hybrid)
+        return self.commands()
+
+    def blocks(self, atoms: Snapshot) -> Iterator[tuple[BondedStyle, Ints, list[Ints], list[Floats]]]:
+        """Terms that share a style: their places in the snapshot's list, the rows of their atoms, and their arms."""
+        atoms.require_finite()
+        terms, count = atoms.terms(self.kind), atoms.type_counts[self.kind]
+        labels = {label: str(number) for number, label in atoms.labels.get(self.kind, {}).items()}
+        owners = np.full(count + 1, -1)
+        for place, (types, _) in enumerate(self.styles if count else ()):
+            selected = type_range(labels.get(types, types), count if "*" in types else None)
+            owners[selected.start : selected.stop] = place
+        places = np.where(terms[:, 0] > 0, owners[np.abs(terms[:, 0])], -2)  # a type below 1 is switched off
+        if self.complete and np.any(places == -1):
+            raise InputError(f"there are no coefficients for the {self.kind} type {terms[places == -1, 0][0]}")
+        for place in np.unique(places[places >= 0]):
+            style, chosen = self.styles[place][1].in_units(atoms.units), np.flatnonzero(places == place)
+            for start in range(0, len(chosen), _BLOCK_TERMS):
+                block = chosen[start : start + _BLOCK_TERMS]
+                rows = list(atoms.index(terms[block, 1:]).T)
+                # Each atom is the image nearest to its neighbour in the chain.
+                steps = [atoms.box.minimum_image(atoms.positions[b] - atoms.positions[a]) for a, b in pairwise(rows)]
+                arms = [-sum(steps[k : style.origin]) for k in range(style.origin)]
+                arms += [sum(steps[style.origin : k]) for k in range(style.origin + 1, len(rows))]
+                yield style, block, [rows.pop(style.origin), *rows], [np.asarray(arm) for arm in arms]
+
+    def reference(self, atoms: Snapshot, around: Surroundings | None = None) -> Evaluation:
+        """Energy, forces and virial from the formulas."""
+        tally = Tally(atoms.ids)
+        for style, _, rows, arms in self.blocks(atoms):
+            coordinates = style.coordinates(arms, bool(around and around.as_lammps))
+            tally.add(rows, arms, coordinates, style.energy)
+            tally.borderline += style.borderline(*(coordinate.value for coordinate in coordinates))
+        return tally.result()
+
+    def energies(self, atoms: Snapshot) -> Floats:
+        """The energy of each of the snapshot's terms."""
+        energies = np.zeros(len(atoms.terms(self.kind)))
+        for style, block, _, arms in self.blocks(atoms):
+            energies[block] = np.real(style.energy(*(c.value for c in style.coordinates(arms, False))))
+        return energies
+
+
+@dataclass(frozen=True, init=False)
+class RawBonded(BondedStyle):
+    """A style that has no wrapper of its own, given as its name and the words of its coefficients."""
+
+    style: str
+    coefficients: tuple[str, ...]
+
+    def __init__(self, style: str, *coefficients: Word) -> None:
+        if not is_plain(style):
+            raise InputError(f"expected the name of a style, found {style!r}")
+        settle(self, name=style, style=style, coefficients=tuple(map(spell, coefficients)))
+
+    def words(self) -> tuple[Word, ...]:
+        return self.coefficients
+
+    def coordinates(self, arms: list[Floats], as_lammps: bool) -> list[Coordinate]:
+        raise NotModelledError(f"there is no reference for {self.kind}_style {self.name}")
