@@ -13,6 +13,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from lammps_ext import io as io
+    from lammps_ext import plot as plot
     from lammps_ext.errors import CrashError as CrashError
     from lammps_ext.errors import InputError as InputError
     from lammps_ext.errors import LammpsError as LammpsError
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from lammps_ext.simulation import Simulation as Simulation
     from lammps_ext.styles import angle as angle
     from lammps_ext.styles import bond as bond
+    from lammps_ext.styles import compute as compute
     from lammps_ext.styles import pair as pair
     from lammps_ext.styles.nanotube import Nanotube as Nanotube
     from lammps_ext.styles.template import Entry as Entry
@@ -49,6 +51,8 @@ _PLACES = {
     "angle": "styles.angle",
     "bond": "styles.bond",
     "check_script": "verify.script",
+    "compute": "styles.compute",
+    "plot": "plot",
     "crystals": "model.crystals",
     "io": "io",
     "pair": "styles.pair",

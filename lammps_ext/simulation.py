@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from types import TracebackType
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from lammps_ext.engine import values
 from lammps_ext.engine.atoms import take_snapshot
@@ -23,6 +23,7 @@ from lammps_ext.model.peratom import PerAtom
 from lammps_ext.model.snapshot import TERM_SIZES, Snapshot
 from lammps_ext.model.thermo import Thermo
 from lammps_ext.session import saving
+from lammps_ext.session.evaluate import evaluate
 from lammps_ext.session.forcefield import bonded_styles, declares
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.loading import load_commands
@@ -34,6 +35,7 @@ from lammps_ext.session.templates import add_template, create_box
 from lammps_ext.session.thermo import run_for_thermo
 from lammps_ext.session.variables import define
 from lammps_ext.styles.base import Wrapper, content_name, real, whole
+from lammps_ext.styles.compute import Compute
 from lammps_ext.styles.template import Template
 from lammps_ext.verify.checkpoint import check_now
 from lammps_ext.verify.report import Report
@@ -225,6 +227,16 @@ class Simulation:
             if not self.session.forces_current:
                 self.session.evaluate_in_place()
         return self._engine.call(values.property_values, name, columns)
+
+    def evaluate(self, compute: Compute, method: Literal["lammps", "fast", "reference"] | None = None) -> Any:
+        """A compute's result for the system as it stands. This does not change the trajectory.
+
+        `method` asks for LAMMPS's own compute, the fast path or the plain reference.
+        """
+        if method not in (None, "lammps", "fast", "reference"):
+            raise InputError(f"the method must be 'lammps', 'fast' or 'reference', not {method!r}")
+        self.session.prepare()
+        return evaluate(compute, self.session, self.snapshot(), method)
 
     def term_energies(self, kind: str) -> Floats:
         """The energy of each "bond", "angle", ... of `snapshot()`, from the formula of its style."""

@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
+
+if TYPE_CHECKING:
+    from lammps_ext.model.snapshot import Snapshot
+
+_F = TypeVar("_F", bound=Callable[..., Any])
 
 INPUT_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
@@ -54,3 +60,63 @@ def status_line() -> Iterator[Callable[[str], None]]:
 
     with Console(stderr=True).status("starting") as status:
         yield lambda message: status.update(Text(message, no_wrap=True, overflow="ellipsis"))
+
+
+class ListCommand(click.Command):
+    """A command whose options of many values take them as `--types 1 2 3`, up to the next option."""
+
+    def parse_args(self, context: click.Context, args: list[str]) -> list[str]:
+        options = {name: option for option in self.get_params(context) for name in option.opts if name.startswith("-")}
+        spread: list[str] = []
+        listing, values = "", 0
+        for word in args:
+            if word.partition("=")[0] in options or word.startswith("--"):
+                option = options.get(word)
+                listing, values = word if option and option.multiple and option.nargs == 1 else "", 0
+                spread.append(word)
+            else:
+                spread += [listing, word] if listing and values else [word]
+                values += 1
+        return super().parse_args(context, spread)
+
+
+def output_option(formats: str) -> Callable[[_F], _F]:
+    return click.option(
+        "-o", "--output", required=True, type=Path, metavar="OUT", callback=writable, help=f"The result: {formats}."
+    )
+
+
+def snapshot_options(function: _F) -> _F:
+    """The argument FILE, and the options that say how to read it. `frames_of` takes them."""
+    sides = click.Choice(["p", "f", "s", "m"])
+    for decorate in [
+        click.option(
+            "--dimension", type=click.IntRange(2, 3), metavar="2|3", help="[2 if the atoms lie flat in a thin box]"
+        ),
+        click.option(
+            "--boundary", nargs=3, type=sides, metavar="X Y Z", help="p or f for each axis. [p p p for a data file]"
+        ),
+        click.option("--atom-style", metavar="STYLE", help="The atom style of a data file that does not name it."),
+        click.option("--frame", type=int, metavar="N", help="Take one frame only: 0 is the first and -1 the last."),
+        click.argument("file", type=INPUT_FILE),
+    ]:
+        function = decorate(function)
+    return function
+
+
+def frames_of(
+    output: Path,
+    file: Path,
+    frame: int | None,
+    atom_style: str | None,
+    boundary: tuple[str, ...] | None,
+    dimension: int | None,
+) -> Iterable[Snapshot]:
+    from lammps_ext.io.snapshots import read_frames, read_snapshot
+
+    if output.exists() and output.samefile(file):
+        raise click.UsageError("OUT would replace FILE: give it another name")
+    periodic = [side == "p" for side in boundary] if boundary else None
+    if frame is None:
+        return read_frames(file, atom_style, periodic, dimension)
+    return [read_snapshot(file, frame, atom_style, periodic, dimension)]

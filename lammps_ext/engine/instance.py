@@ -102,11 +102,12 @@ class Instance:
                 raise
             message = _CLUTTER.sub("", getattr(raised, "message", str(raised))).strip()
             error = LammpsError(message, command, origin)
-            if alone and not self._all_failed():
+            if alone and not self.all_failed():
                 Instance.stranded(self, error)
             raise error from None
 
-    def _all_failed(self) -> bool:
+    def all_failed(self) -> bool:
+        """Called by a rank that has failed: whether the others have too."""
         if self._alarm is None:
             return True
         request, deadline = self._alarm.Ibarrier(), time.monotonic() + GRACE
@@ -127,6 +128,7 @@ class Instance:
             else:
                 self.lmp.command(text)
         if failure := self.state.pop("failure", None):
+            self.lmp.command("timer timeout off")
             raise failure
 
     def commands(self, lines: Sequence[str]) -> None:

@@ -13,8 +13,12 @@ if TYPE_CHECKING:
     from lammps_ext.io.log import read_log as read_log
     from lammps_ext.io.molecule import read_molecule as read_molecule
     from lammps_ext.io.molecule import write_molecule as write_molecule
+    from lammps_ext.io.snapshots import read_frames as read_frames
+    from lammps_ext.io.snapshots import read_snapshot as read_snapshot
 
 _PLACES = {
+    "read_frames": "snapshots",
+    "read_snapshot": "snapshots",
     "find_potential": "locations",
     "read_data": "data",
     "read_log": "log",

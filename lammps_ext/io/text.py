@@ -9,7 +9,7 @@ import os
 import re
 import secrets
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, TypeAlias
@@ -59,7 +59,7 @@ def _encoding(head: bytes) -> tuple[str, str]:
     return "utf-8", "lammps_ext.legacy"
 
 
-def text_chunks(path: PathLike) -> Iterator[str]:
+def text_chunks(path: PathLike) -> Generator[str]:
     """A file's text, piece by piece, with `\\n` line ends and with plain spaces and minus signs.
 
     Reads gzip, UTF-8, UTF-16 and UTF-32 with or without a byte-order mark, and legacy code pages.

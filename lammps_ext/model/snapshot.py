@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lammps_ext.errors import InputError
-from lammps_ext.model.arrays import Array, Floats, Ints, floats, ints
+from lammps_ext.model.arrays import Array, Bools, Floats, Ints, floats, ints
 from lammps_ext.model.box import Box
 
 #: The kinds of bonded term, and how many atoms each joins.
@@ -180,6 +180,15 @@ class Snapshot:
             terms = self.terms(kind)
             changes[f"{kind}s"] = terms[np.isin(terms[:, 1:], changes["ids"]).all(axis=1)]
         return self.replace(columns={name: column[rows] for name, column in self.columns.items()}, **changes)
+
+    def mask(self, group: ArrayLike | None, name: str = "all") -> Bools:
+        """A group as one flag an atom. None stands for the group `name`, and only "all" is known here."""
+        if group is None and name != "all":
+            raise InputError(f"a snapshot has no groups: pass the group {name!r} as a mask, or use Simulation.evaluate")
+        flags = np.ones(len(self), bool) if group is None else np.array(group)
+        if flags.dtype != bool or flags.shape != (len(self),):
+            raise InputError(f"a group must be a mask with one True or False for each of the {len(self)} atoms")
+        return flags
 
     def require_finite(self) -> None:
         """Refuse positions that are NaN or infinite, which no geometry can be made of."""

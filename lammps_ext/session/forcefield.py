@@ -22,6 +22,11 @@ from lammps_ext.styles.setup import Setup
 #: Pair styles that need their bonded pairs, so that LAMMPS keeps those on the list for all styles.
 _KEEP_SPECIAL = re.compile(r"coul/(wolf|dsf|exclude)|^thole|^amoeba|^hippo|^sph/")
 
+#: Pair styles and fixes that draw random numbers or keep a history whenever forces are computed.
+_STATEFUL = re.compile(
+    r"dpd|brownian|dsmc|^multi/lucy|^qeq|^acks2|^qtpie|^electrode|^polarize|^balance|^neb|^pimd|^atc"
+)
+
 
 def live_style(session: Session, kind: str) -> str:
     """The name that LAMMPS has for its pair, bond, ... or kspace style."""
@@ -61,13 +66,20 @@ def exclusion_rules(setup: Setup) -> list[Words]:
     return rules
 
 
-def surroundings(session: Session, atoms: Snapshot, part: Part) -> Surroundings:
-    """What decides which pairs a style sees in the live simulation."""
-    if part.kind != "pair":
-        return Surroundings(as_lammps=True)
+def special_weights(session: Session) -> Surroundings:
+    """What `special_bonds` does to the neighbour list of the live simulation."""
+    declared = session.setup.forces["pair"]
+    needs_special = any(_KEEP_SPECIAL.search(word) for word in (declared.style, *declared.arguments))
+    return Surroundings(
+        special_lj=tuple(session.engine.call(Instance.value, "special_lj")[1:]),
+        special_coul=tuple(session.engine.call(Instance.value, "special_coul")[1:]),
+        keeps_special=needs_special or live_style(session, "kspace") != "none",
+    )
+
+
+def neighbour_list_settings(session: Session, atoms: Snapshot) -> Surroundings:
+    """All that decides which pairs are on LAMMPS's neighbour list."""
     setup, engine = session.setup, session.engine
-    if "special" in part.modifiers or part.modifiers.get("compute", ("yes",))[0] in ("no", "off"):
-        raise NotModelledError("pair_modify special and pair_modify compute no are not modelled")
     special = setup.latest.get("special_bonds", ())
     if any(word in ("angle", "dihedral") and after == "yes" for word, after in itertools.pairwise(special)):
         raise NotModelledError("special_bonds angle yes and dihedral yes are not modelled")
@@ -82,16 +94,16 @@ def surroundings(session: Session, atoms: Snapshot, part: Part) -> Surroundings:
         else:
             masks = [engine.call(group_members, name).values for name in names]
         exclusions.append(Exclusion(masks[0], masks[-1], {"molecule/intra": True, "molecule/inter": False}.get(rule)))
-    declared = setup.forces["pair"]
-    needs_special = any(_KEEP_SPECIAL.search(word) for word in (declared.style, *declared.arguments))
-    return Surroundings(
-        special_lj=tuple(engine.call(Instance.value, "special_lj")[1:]),
-        special_coul=tuple(engine.call(Instance.value, "special_coul")[1:]),
-        keeps_special=needs_special or live_style(session, "kspace") != "none",
-        exclusions=tuple(exclusions),
-        type_pairs=part.type_pairs if part.hybrid else None,
-        as_lammps=True,
-    )
+    return replace(special_weights(session), exclusions=tuple(exclusions), as_lammps=True)
+
+
+def surroundings(session: Session, atoms: Snapshot, part: Part) -> Surroundings:
+    """What decides which pairs a style sees in the live simulation."""
+    if part.kind != "pair":
+        return Surroundings(as_lammps=True)
+    if "special" in part.modifiers or part.modifiers.get("compute", ("yes",))[0] in ("no", "off"):
+        raise NotModelledError("pair_modify special and pair_modify compute no are not modelled")
+    return replace(neighbour_list_settings(session, atoms), type_pairs=part.type_pairs if part.hybrid else None)
 
 
 def declares(session: Session, kind: str, name: str) -> bool:
@@ -109,3 +121,10 @@ def bonded_styles(session: Session, kind: str, only: str = "") -> ByType | None:
         return None
     styles = [entry for table in tables if isinstance(table, ByType) for entry in table.styles]
     return ByType(styles, complete=not parts[0].hybrid) if styles else None
+
+
+def stateful_style(session: Session) -> str:
+    """A style that makes one more evaluation of the forces change the trajectory, if there is one."""
+    declared = session.setup.forces["pair"]
+    names = [declared.style, *declared.arguments * declared.hybrid, *(fix[1] for fix in session.setup.fixes.values())]
+    return next((name for name in names if _STATEFUL.search(name)), "")

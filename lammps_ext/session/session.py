@@ -50,7 +50,8 @@ class Session:
     `forces_current` and `values_current` tell whether the last run still describes the system, and `changes`
     counts the commands that may have given a check something new to see. `literals` has the variables whose values
     must stay one word, whatever characters they hold, and `templates` the files and models of each molecule template.
-    `found` keeps the outcome of trials that tell whether this LAMMPS has a fault.
+    `found` keeps the outcome of trials that tell whether this LAMMPS has a fault, and `ghost_reach` is the
+    longest cutoff of the computes that Python does inside a run.
     """
 
     def __init__(self, engine: Engine, layers: Iterable[Layer] = ()) -> None:
@@ -66,6 +67,7 @@ class Session:
         self.locate: Callable[[str], Path] = lambda name: Path(engine.directory, name)
         self.warn: Callable[[str], None] = self._warn
         self.changes = 0
+        self.ghost_reach = 0.0
         self._probed = False
 
     def _warn(self, message: str) -> None:
@@ -93,17 +95,13 @@ class Session:
         if command.name not in _KEEP_FORCES or self._changes_constraints(command):
             self.forces_current = False
             self.changes += command.words[:2] != ("run", "0") or "every" in command.words
-        if command.name == "compute":
-            self.changes += 1
-            self.computes_ready = False
         directory = self.engine.directory
         try:
             self.engine.call(Instance.command, command.text, command.origin)
         except KeyboardInterrupt:
             self.history.append(f"# interrupted: {command.text.splitlines()[0]}")
             raise
-        self.history.append(command.text)
-        self.setup.record(command, directory)
+        self.record(command, directory)
         if running:
             self.forces_current = self.values_current = "every" not in command.words
             self._probed, self.computes_ready = False, True
@@ -111,8 +109,17 @@ class Session:
             self.setup.units = self.engine.call(Instance.value, "units")
         elif command.name == "clear":
             self.templates.clear()
+            self.ghost_reach = 0.0
         elif command.name == "shell":
             self.engine.directory_may_have_changed()
+
+    def record(self, command: Command, directory: str = ".") -> None:
+        """Take note of a command that LAMMPS has carried out, or that a layer has in its place."""
+        self.history.append(command.text)
+        self.setup.record(command, directory)
+        if command.name == "compute":
+            self.changes += 1
+            self.computes_ready = self.values_current = False
 
     def _changes_constraints(self, command: Command) -> bool:
         if command.name not in ("fix", "unfix") or not command.arguments:

@@ -59,7 +59,7 @@ class Style:
 
 _S = TypeVar("_S", bound=type[Style])
 _STYLES: dict[tuple[str, str], type[Style]] = {}
-_FAMILIES = ("pair", "bond", "angle")
+_FAMILIES = ("pair", "bond", "angle", "compute")
 
 
 def register(name: str) -> Callable[[_S], _S]:

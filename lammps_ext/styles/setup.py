@@ -23,7 +23,17 @@ from lammps_ext.styles.declaration import Declaration, Words
 FORCE_KINDS = ("pair", *TERM_SIZES)
 
 _FORCE_COMMAND = re.compile(rf"({'|'.join(FORCE_KINDS)})_(style|coeff|modify)")
-_KEPT = ("neigh_modify", "thermo_modify", "min_modify", "kspace_modify", "package", "suffix")
+_KEPT = (
+    "comm_modify",
+    "dump_modify",
+    "group",
+    "neigh_modify",
+    "thermo_modify",
+    "min_modify",
+    "kspace_modify",
+    "package",
+    "suffix",
+)
 _MAX_RESTARTS = 100
 
 
@@ -41,6 +51,7 @@ class Setup:
     labels: dict[str, dict[int, str]] = field(default_factory=lambda: {kind: {} for kind in KINDS})
     fixes: dict[str, Words] = field(default_factory=dict)
     computes: dict[str, Words] = field(default_factory=dict)
+    dumps: dict[str, Words] = field(default_factory=dict)
     variables: dict[str, Words] = field(default_factory=dict)
     kept: dict[str, list[Words]] = field(default_factory=dict)
     latest: dict[str, Words] = field(default_factory=dict)
@@ -57,16 +68,17 @@ class Setup:
     def record(self, command: Command, directory: PathLike) -> None:
         """Take note of a command that LAMMPS has accepted while it worked in `directory`."""
         name, words = command.name, command.arguments
+        defined = {"fix": self.fixes, "compute": self.computes, "dump": self.dumps}
         if match := _FORCE_COMMAND.fullmatch(name):
             getattr(self, f"_{match.group(2)}")(match.group(1), words, directory)
         elif name == "clear":
             vars(self).update(vars(Setup(variables=self.variables, restarts=self.restarts)))
         elif name == "units":
             self.units = words[0]
-        elif name in ("fix", "compute"):
-            (self.fixes if name == "fix" else self.computes)[words[0]] = words[1:]
-        elif name in ("unfix", "uncompute"):
-            (self.fixes if name == "unfix" else self.computes).pop(words[0], None)
+        elif name in defined:
+            defined[name][words[0]] = words[1:]
+        elif name.startswith("un") and name[2:] in defined:
+            defined[name[2:]].pop(words[0], None)
         elif name == "variable":
             self.variables[words[0]] = words[1:]
         elif name == "labelmap":

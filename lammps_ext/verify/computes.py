@@ -13,12 +13,13 @@ from lammps_ext.styles.declaration import Words
 from lammps_ext.verify.angles import check_local_energies
 from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.forces import make_energy_current
+from lammps_ext.verify.hexorder import check_hexorder
 from lammps_ext.verify.report import Report
 
 #: Gets the session, the atoms, the subject, and the compute's words from its group on.
 ComputeCheck = Callable[[Session, Snapshot, Subject, Words], Report]
 
-_CHECKS: dict[str, ComputeCheck] = {"angle/local": check_local_energies}
+_CHECKS: dict[str, ComputeCheck] = {"angle/local": check_local_energies, "hexorder/atom": check_hexorder}
 
 
 def check_computes(session: Session) -> Report:

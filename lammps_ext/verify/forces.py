@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import warnings
 from dataclasses import replace
 
@@ -16,7 +15,7 @@ from lammps_ext.model.bond_graph import special_pairs
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import QUANTITIES, Evaluation
 from lammps_ext.reference.surroundings import Surroundings
-from lammps_ext.session.forcefield import live_parts, live_style, surroundings
+from lammps_ext.session.forcefield import live_parts, live_style, stateful_style, surroundings
 from lammps_ext.session.remedies.mesocnt_files import RESTART_FAULT
 from lammps_ext.session.session import Session
 from lammps_ext.styles.base import plain_name
@@ -27,18 +26,6 @@ from lammps_ext.verify.angles import check_buckled
 from lammps_ext.verify.compare import TOLERANCE, VIRIAL_COMPONENTS, Subject
 from lammps_ext.verify.isolate import isolated
 from lammps_ext.verify.report import Check, Report
-
-#: Pair styles and fixes that draw random numbers or keep a history whenever forces are computed.
-_STATEFUL = re.compile(
-    r"dpd|brownian|dsmc|^multi/lucy|^qeq|^acks2|^qtpie|^electrode|^polarize|^balance|^neb|^pimd|^atc"
-)
-
-
-def stateful_style(session: Session) -> str:
-    """A style that makes one more evaluation of the forces change the trajectory, if there is one."""
-    declared = session.setup.forces["pair"]
-    names = [declared.style, *declared.arguments * declared.hybrid, *(fix[1] for fix in session.setup.fixes.values())]
-    return next((name for name in names if _STATEFUL.search(name)), "")
 
 
 def make_energy_current(session: Session, again: bool = False) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from lammps_ext.session.remedies.hexorder import HexOrders
 from lammps_ext.session.remedies.mesocnt import Mesocnt
 from lammps_ext.session.remedies.mesocnt_files import MesocntFiles
 from lammps_ext.session.remedies.molecule import Molecules
@@ -14,4 +15,4 @@ def remedies(checking: bool = False) -> list[Layer]:
 
     While `checking`, only what LAMMPS would refuse is mended, so that its wrong results stay there to be found.
     """
-    return [Nb3b(checking), Molecules(checking), Mesocnt(checking), MesocntFiles(checking)]
+    return [Nb3b(checking), Molecules(checking), Mesocnt(checking), MesocntFiles(checking), HexOrders(checking)]

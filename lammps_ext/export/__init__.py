@@ -1,0 +1,1 @@
+"""Results into files, in the format that a file's ending names."""

@@ -1,0 +1,84 @@
+"""A compute's values for a live simulation as it stands, without a trace in it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import singledispatch
+from typing import Any
+
+import numpy as np
+
+from lammps_ext.engine import callbacks
+from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.values import group_members, output_of, property_values
+from lammps_ext.errors import InputError
+from lammps_ext.model.arrays import Array, Bools
+from lammps_ext.model.command import Command
+from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.session.forcefield import live_style, special_weights, stateful_style
+from lammps_ext.session.ghosts import set_ghost_reach
+from lammps_ext.session.remedies.hexorder import StandIn
+from lammps_ext.session.session import Session
+from lammps_ext.styles.compute import Compute, HexOrder, HexOrderResult
+
+_ID = "evaluated"
+
+
+def members(session: Session, group: str) -> Bools:
+    if not session.engine.call(Instance.has, "group", group):
+        raise InputError(f"there is no group {group!r}")
+    return np.asarray(session.engine.call(group_members, group).values)
+
+
+def own_values(session: Session, compute: Compute, shape: Any) -> Any:
+    """What LAMMPS's own compute gives."""
+    session.unrecorded(*replace(compute, id=f"lammps_ext_{_ID}").commands())
+    try:
+        session.evaluate_in_place()
+        return session.engine.call(output_of, "compute", f"lammps_ext_{_ID}", shape)
+    finally:
+        if session.engine.alive:
+            session.unrecorded(f"uncompute lammps_ext_{_ID}")
+
+
+def as_complex(columns: Array) -> Array:
+    """Columns of real and imaginary parts, in turn, as complex columns."""
+    return np.ascontiguousarray(columns, dtype=np.float64).view(np.complex128)
+
+
+@singledispatch
+def evaluate(compute: Compute, session: Session, atoms: Snapshot, method: str | None) -> Any:
+    """`method` is "lammps", "fast", "reference", or None for the compute's own choice."""
+    raise InputError(f"expected a compute such as compute.HexOrder, found {compute!r:.80}")
+
+
+@evaluate.register
+def _(compute: HexOrder, session: Session, atoms: Snapshot, method: str | None) -> HexOrderResult:
+    group, around = members(session, compute.group), special_weights(session)
+    can_evaluate = not stateful_style(session) and (atoms.masses is not None or atoms.atom_masses is not None)
+    if method == "lammps" and not compute.in_lammps:
+        raise InputError("LAMMPS has only the form with nnn, for all types and without bonded neighbours")
+    if method == "reference":
+        return compute.reference(atoms, group, around)
+    if method == "lammps" or (
+        method is None and compute.in_lammps and can_evaluate and live_style(session, "pair") != "none"
+    ):
+        values = as_complex(own_values(session, compute, "atom").values)
+        if method or np.isfinite(values).all():  # LAMMPS gives NaN where a neighbour shares x and y
+            return HexOrderResult(atoms, values, (values != 0) * compute.nnn, ("*",), compute.degree, group)
+    if compute.cutoff is None or not can_evaluate or compute.in_lammps:
+        return compute(atoms, group, around)
+    stand_in = StandIn(session, f"lammps_ext_{_ID}", Command.parse(compute.commands()[0]).words[2:])
+    try:
+        set_ghost_reach(session, max(stand_in.plan(callbacks.ALWAYS), session.ghost_reach))
+        session.evaluate_in_place()
+        columns = session.engine.call(property_values, stand_in.array, 3 * stand_in.selections).values * group[:, None]
+    finally:
+        if session.engine.alive:
+            session.unrecorded(f"uncompute {stand_in.name}")
+            stand_in.drop()
+            set_ghost_reach(session, session.ghost_reach)
+    values, counts = np.split(columns, [2 * stand_in.selections], axis=1)
+    return HexOrderResult(
+        atoms, as_complex(values), counts.astype(np.int32), tuple(map(str, compute.types)), compute.degree, group
+    )

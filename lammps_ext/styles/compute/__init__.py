@@ -1,0 +1,7 @@
+"""Computes. Each takes its settings when it is built, and a snapshot when it is called."""
+
+from lammps_ext.styles.compute.base import Compute
+from lammps_ext.styles.compute.hexorder import HexOrder
+from lammps_ext.styles.compute.hexorder_result import HexOrderResult
+
+__all__ = ["Compute", "HexOrder", "HexOrderResult"]

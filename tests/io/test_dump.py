@@ -1,0 +1,95 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import BOXES, savings, scattered, write
+
+from lammps_ext import InputError, crystals, io
+from lammps_ext.io.dump import format_frame
+
+DUMP = """ITEM: TIMESTEP
+5
+ITEM: NUMBER OF ATOMS
+2
+ITEM: BOX BOUNDS pp ff pp
+-1 9
+0 10
+0 10
+ITEM: ATOMS x element id y z type c_q[1]
+-0.5 Ni 7 2 3 2 -nan
+4 Al 3 5 6 1 0.25
+"""
+
+
+@pytest.mark.parametrize(
+    "columns", ["id type x y z ix iy iz", "zs type ys xs id ix iy iz", "id xu yu zu type", "xsu ysu zsu id type"]
+)
+@pytest.mark.parametrize("box", ["shifted", "triclinic", "slab"])
+def test_what_lammps_dumps(sim1, box, columns):
+    atoms = scattered(BOXES[box], labels={"atom": {1: "A", 2: "B", 3: "C"}})
+    atoms = atoms.replace(images=np.random.default_rng(0).integers(-2, 3, (len(atoms), 3)) * atoms.box.periodic)
+    sim1.load(atoms)
+    sim1.command(f"write_dump all custom d {columns} typelabel modify format float %.17g units yes time yes")
+    back = io.read_snapshot("d")
+    assert (back.box.periodic, back.units, back.labels) == (atoms.box.periodic, "real", atoms.labels)
+    np.testing.assert_allclose(back.box.vectors, atoms.box.vectors, atol=1e-13)
+    np.testing.assert_allclose(back.positions, atoms.positions, atol=1e-12)
+    np.testing.assert_equal([back.ids, back.types, *back.images.T], [atoms.ids, atoms.types, *atoms.images.T])
+
+
+def test_every_saving_reads_the_same():
+    for _, content in [*savings(DUMP), ("blank lines", DUMP.replace("\n", "\n\n").encode())]:
+        Path("d").write_bytes(content)
+        atoms = io.read_snapshot("d")
+        assert (atoms.step, atoms.ids.tolist(), atoms.box.periodic) == (5, [3, 7], (True, False, True))
+        assert (atoms.positions.tolist(), atoms.columns["element"].tolist()) == (
+            [[4, 5, 6], [-0.5, 2, 3]],
+            ["Al", "Ni"],
+        )
+
+
+@given(st.integers(1, len(DUMP) - 6))
+def test_a_frame_cut_anywhere_is_refused(length):
+    with pytest.raises(InputError):
+        list(io.read_frames(write("d", DUMP + DUMP[:length])))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("\n2\n", "\n3\n", "d:12: the frame is truncated: it has 2 of its 3"),
+        ("\n2\n", "\n1\n", "d:11: .*more atoms than it says"),
+        ("\n2\n", "\n99999999999\n", "d:4: .*limit"),
+        ("4 Al", "4,0 Al", "d:11: expected a number for x"),
+        ("4 Al", "nan Al", "row 2 is NaN"),
+        ("Al 3", "Al 7", "ID 7 is used more than once"),
+        (" x ", " q ", "expected the columns x y z"),
+    ],
+)
+def test_bad_dumps(old, new, message):
+    with pytest.raises(InputError, match=message):
+        io.read_snapshot(write("d", DUMP.replace(old, new) + DUMP))
+
+
+def test_frames_and_dimensions():
+    flat, solid = crystals.hexagonal(1.0).build(3), crystals.fcc(1.0).build(2)
+    write("d", format_frame(flat) + format_frame(solid))
+    assert [io.read_snapshot("d", k).box.dimension for k in (0, 1, -1, -2)] == [2, 3, 3, 2]
+    assert io.read_snapshot("d", 0, dimension=3).box.dimension == 3
+    with pytest.raises(InputError, match="no frame 2"):
+        io.read_snapshot("d", 2)
+    io.write_data(flat, "data")
+    assert io.read_snapshot("data").box == flat.box
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_other_formats_come_through_ase():
+    import ase.build
+
+    ase.build.bulk("NaCl", "rocksalt", 5.64).write("salt.xyz", parallel=False)
+    atoms = io.read_snapshot("salt.xyz")
+    assert (atoms.labels["atom"], atoms.box.volume) == ({1: "Na", 2: "Cl"}, pytest.approx(5.64**3 / 4))
+    with pytest.raises(InputError, match="no LAMMPS dump or data file"):
+        io.read_snapshot(write("notes", "hello"))
