@@ -10,7 +10,7 @@ import numpy as np
 from lammps_ext.engine.atoms import by_id, joined, local, view
 from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import InputError
-from lammps_ext.model.arrays import Array
+from lammps_ext.model.arrays import Array, Bools
 from lammps_ext.model.peratom import PerAtom
 
 Shape = Literal["scalar", "vector", "array", "atom", "local"]
@@ -128,12 +128,16 @@ def property_values(instance: Instance, name: str, columns: int = 0) -> PerAtom:
     return PerAtom(*by_id(instance, local(instance, name, columns)))
 
 
+def local_members(instance: Instance, group: str) -> Bools:
+    """Whether each of this rank's atoms is in a group. It works in the middle of a run too."""
+    names = ctypes.create_string_buffer(256)
+    for bit in range(32):  # a group's place in LAMMPS's list is its bit in each atom's mask
+        instance.lmp.lib.lammps_id_name(instance.lmp.lmp, b"group", bit, names, len(names))
+        if names.value == group.encode():
+            return np.asarray(local(instance, "mask") >> bit & 1 == 1)
+    raise InputError(f"there is no group {group!r}")
+
+
 def group_members(instance: Instance, group: str) -> PerAtom:
     """Whether each atom is in a group."""
-    instance.command(f"variable lammps_ext_group atom gmask({group})")
-    try:
-        members = variable_value(instance, "lammps_ext_group")
-    finally:
-        instance.command("variable lammps_ext_group delete")
-    assert isinstance(members, PerAtom)
-    return PerAtom(members.ids, members.values > 0)
+    return PerAtom(*by_id(instance, local_members(instance, group)))

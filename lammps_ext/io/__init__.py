@@ -15,8 +15,12 @@ if TYPE_CHECKING:
     from lammps_ext.io.molecule import write_molecule as write_molecule
     from lammps_ext.io.snapshots import read_frames as read_frames
     from lammps_ext.io.snapshots import read_snapshot as read_snapshot
+    from lammps_ext.io.vtk import read_vtk as read_vtk
+    from lammps_ext.io.vtk import write_vtk as write_vtk
 
 _PLACES = {
+    "read_vtk": "vtk",
+    "write_vtk": "vtk",
     "read_frames": "snapshots",
     "read_snapshot": "snapshots",
     "find_potential": "locations",

@@ -2,5 +2,6 @@
 
 from lammps_ext.plot.figures import save
 from lammps_ext.plot.hexorder import correlations, hexorder_map
+from lammps_ext.plot.saed import draw_pattern, pattern, radial_profile
 
-__all__ = ["correlations", "hexorder_map", "save"]
+__all__ = ["correlations", "draw_pattern", "hexorder_map", "pattern", "radial_profile", "save"]

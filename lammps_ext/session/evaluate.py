@@ -10,16 +10,19 @@ import numpy as np
 
 from lammps_ext.engine import callbacks
 from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.saed import live_pattern
 from lammps_ext.engine.values import group_members, output_of, property_values
-from lammps_ext.errors import InputError
+from lammps_ext.errors import InputError, LammpsError
 from lammps_ext.model.arrays import Array, Bools
 from lammps_ext.model.command import Command
+from lammps_ext.model.pattern import Pattern
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.session.forcefield import live_style, special_weights, stateful_style
 from lammps_ext.session.ghosts import set_ghost_reach
 from lammps_ext.session.remedies.hexorder import StandIn
 from lammps_ext.session.session import Session
 from lammps_ext.styles.compute import Compute, HexOrder, HexOrderResult
+from lammps_ext.styles.compute.saed import Saed, units_problem
 
 _ID = "evaluated"
 
@@ -81,4 +84,23 @@ def _(compute: HexOrder, session: Session, atoms: Snapshot, method: str | None) 
     values, counts = np.split(columns, [2 * stand_in.selections], axis=1)
     return HexOrderResult(
         atoms, as_complex(values), counts.astype(np.int32), tuple(map(str, compute.types)), compute.degree, group
+    )
+
+
+@evaluate.register
+def _(compute: Saed, session: Session, atoms: Snapshot, method: str | None) -> Pattern:
+    group = members(session, compute.group)
+    if method == "reference":
+        return compute.reference(atoms, group)
+    style = replace(compute, elements=compute.symbols(atoms.ntypes, atoms.labels.get("atom", {})), fast=False)
+    style.cost(atoms.box, len(atoms))
+    if problem := units_problem(atoms.units):
+        session.warn(problem)
+    if method != "lammps":
+        return session.engine.call(live_pattern, style)
+    intensity, indices = own_values(session, style, "vector"), style.nodes(atoms.box)
+    if len(intensity) != len(indices):
+        raise LammpsError(f"LAMMPS has {len(intensity)} nodes where {len(indices)} are expected, so their K is unknown")
+    return Pattern(
+        indices, style.mesh(atoms.box).basis, intensity, style.kmax, tuple(style.zone) if any(style.zone) else None
     )

@@ -26,7 +26,11 @@ def lammps_flags(flags: Sequence[str]) -> list[str]:
 
 
 def run_script(
-    script: PathLike, ranks: int = 1, variables: Mapping[str, str] | None = None, flags: Sequence[str] = ()
+    script: PathLike,
+    ranks: int = 1,
+    variables: Mapping[str, str] | None = None,
+    flags: Sequence[str] = (),
+    fast_saed: bool = False,
 ) -> int:
     """Run a script in the working directory, with LAMMPS's screen on this terminal. Returns the status of `quit`."""
     text, flags = read_text(script, MAX_SCRIPT_TEXT), lammps_flags(flags)
@@ -34,12 +38,12 @@ def run_script(
         flags += ["-in", os.devnull]
     group = WorkerGroup(ranks, show=True)
     try:
-        return group.call(None, _run, text, os.fspath(script), dict(variables or {}), flags)
+        return group.call(None, _run, text, os.fspath(script), dict(variables or {}), flags, fast_saed)
     finally:
         group.close()
 
 
-def _run(rank: Rank, text: str, name: str, variables: dict[str, str], flags: list[str]) -> int:
+def _run(rank: Rank, text: str, name: str, variables: dict[str, str], flags: list[str], fast_saed: bool) -> int:
     """Each rank reads the script for itself, so that no command waits for a message from the parent."""
     # Imported here so that the parent, which only waits, starts the ranks without loading NumPy first.
     from lammps_ext.session.interpreter import Interpreter
@@ -48,7 +52,7 @@ def _run(rank: Rank, text: str, name: str, variables: dict[str, str], flags: lis
     from lammps_ext.session.variables import define
 
     engine = LocalEngine(rank.comm, flags, capture=False, folder=rank.folder)
-    session = Session(engine, remedies())
+    session = Session(engine, remedies(fast_saed=fast_saed))
     session.warn = lambda message: print(f"WARNING: lammps_ext: {message}", flush=True) if engine.speaks else None
     try:
         for variable, value in variables.items():

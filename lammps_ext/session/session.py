@@ -12,8 +12,9 @@ from typing import Protocol
 from lammps_ext.engine.base import Engine
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.probe import energy_is_tallied, evaluate_in_place
-from lammps_ext.errors import LammpsWarning
+from lammps_ext.errors import Error, LammpsWarning
 from lammps_ext.io.text import write_text
+from lammps_ext.model.box import Box
 from lammps_ext.model.command import Command, render
 from lammps_ext.styles.base import Wrapper
 from lammps_ext.styles.setup import Setup
@@ -51,7 +52,8 @@ class Session:
     counts the commands that may have given a check something new to see. `literals` has the variables whose values
     must stay one word, whatever characters they hold, and `templates` the files and models of each molecule template.
     `found` keeps the outcome of trials that tell whether this LAMMPS has a fault, and `ghost_reach` is the
-    longest cutoff of the computes that Python does inside a run.
+    longest cutoff of the computes that Python does inside a run. `meshes` has the box that each compute saed was
+    defined in.
     """
 
     def __init__(self, engine: Engine, layers: Iterable[Layer] = ()) -> None:
@@ -61,6 +63,7 @@ class Session:
         self.history: list[str] = []
         self.files: dict[str, str] = {}
         self.templates: dict[str, list[tuple[Path, Entry]]] = {}
+        self.meshes: dict[str, Box] = {}
         self.found: dict[str, bool] = {}
         self.literals: dict[str, str] = {}
         self.forces_current = self.values_current = self.computes_ready = False
@@ -76,10 +79,13 @@ class Session:
 
     def execute(self, command: Command, depth: int = 0) -> None:
         """Pass a command through the layers and on to LAMMPS."""
-        if depth < len(self.layers):
-            self.layers[depth](self, command, lambda passed: self.execute(passed, depth + 1))
-        elif command.name != PREPARE:
-            self._send(command)
+        try:
+            if depth < len(self.layers):
+                self.layers[depth](self, command, lambda passed: self.execute(passed, depth + 1))
+            elif command.name != PREPARE:
+                self._send(command)
+        except Error as error:
+            raise error.with_traceback(None) from None  # the way through the layers tells a user nothing
 
     def prepare(self) -> None:
         """Let the layers do what they do before a run, for an evaluation that is none."""

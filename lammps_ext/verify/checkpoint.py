@@ -19,10 +19,10 @@ def check_now(session: Session) -> Report:
     return report
 
 
-def check_state(session: Session) -> Report:
+def check_state(session: Session, costly: bool | None = None) -> Report:
     """Compare what depends on where the atoms are."""
     report = check_forces(session)
-    report.extend(check_computes(session))
+    report.extend(check_computes(session, costly))
     return report
 
 
@@ -49,8 +49,10 @@ class Checker:
     def visit(self, session: Session, command: Command, after: bool) -> None:
         state = session.changes, session.engine.call(Instance.value, "ntimestep")
         if state != self._checked:
-            self._report.extend(check_state(session))
+            self._report.extend(check_state(session, costly=False))
             self._checked = state
+        if after:
+            self._report.extend(check_computes(session, costly=True))
 
     def finish(self, session: Session) -> None:
         """A script that never runs is checked as it ends."""

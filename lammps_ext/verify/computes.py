@@ -15,17 +15,25 @@ from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.forces import make_energy_current
 from lammps_ext.verify.hexorder import check_hexorder
 from lammps_ext.verify.report import Report
+from lammps_ext.verify.saed import check_saed
 
 #: Gets the session, the atoms, the subject, and the compute's words from its group on.
 ComputeCheck = Callable[[Session, Snapshot, Subject, Words], Report]
 
-_CHECKS: dict[str, ComputeCheck] = {"angle/local": check_local_energies, "hexorder/atom": check_hexorder}
+_CHECKS: dict[str, ComputeCheck] = {
+    "angle/local": check_local_energies,
+    "hexorder/atom": check_hexorder,
+    "saed": check_saed,
+}
+#: Computes that can take LAMMPS minutes. A script's are compared after its runs only, when they may be there already.
+COSTLY = frozenset({"saed"})
 
 
-def check_computes(session: Session) -> Report:
-    """Compare the values that the script's own computes have now."""
+def check_computes(session: Session, costly: bool | None = None) -> Report:
+    """Compare the values that the script's own computes have now: all, or only the `costly` ones or the others."""
     report = Report()
     computes = {name: words for name, words in session.setup.computes.items() if plain_name(words[1]) in _CHECKS}
+    computes = {name: words for name, words in computes.items() if costly in (None, words[1] in COSTLY)}
     if not computes:
         return report
     obstacle = make_energy_current(session, again=not session.computes_ready)

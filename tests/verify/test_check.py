@@ -48,7 +48,8 @@ def test_before_and_after_each_run():
     [
         "fix heat all langevin 300 300 10 5",
         "unfix move\nfix move all npt temp 300 300 100 tri 0 0 1000\nmin_style fire",
-        "unfix move\ngroup body molecule 1\nfix move body rigid/small molecule langevin 300 300 100 7",
+        "unfix move\ngroup body molecule 1\nfix move body rigid/small molecule",
+        "unfix move\ngroup body molecule 1\nfix move body rigid molecule langevin 300 300 100 7",
         "fix heat all langevin 300 300 10 5\nfix hold all shake 1e-8 50 0 b 1\nthermo_style custom step temp",
     ],
 )
@@ -107,7 +108,7 @@ def test_pairs_on_the_cutoff_are_unchecked(sim1):
     sim1.command("create_atoms 1 box\nmass 1 1\nneighbor 0.01 bin")
     sim1.add(pair.Nb3bHarmonic.build(["A"], {("A", "A", "A"): (1.0, 120.0)}, {("A", "A"): 0.1}))
     report = sim1.check()
-    assert report.exit_status == 3
+    assert (report.checks[0].status, differing(report)) == ("unchecked", set())
     assert "exactly on their cutoff" in str(report)
 
 

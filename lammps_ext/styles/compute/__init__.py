@@ -1,7 +1,9 @@
 """Computes. Each takes its settings when it is built, and a snapshot when it is called."""
 
+from lammps_ext.model.pattern import Pattern
 from lammps_ext.styles.compute.base import Compute
 from lammps_ext.styles.compute.hexorder import HexOrder
 from lammps_ext.styles.compute.hexorder_result import HexOrderResult
+from lammps_ext.styles.compute.saed import Saed
 
-__all__ = ["Compute", "HexOrder", "HexOrderResult"]
+__all__ = ["Compute", "HexOrder", "HexOrderResult", "Pattern", "Saed"]
