@@ -8,6 +8,7 @@ demo: $(VENV)/.installed
 	$(BIN)/lammps-ext check inputs/hydroxide/in.hydroxide -n 1,2
 
 test: $(VENV)/.dev
+	$(BIN)/python -m compileall -q lammps_ext
 	$(BIN)/pytest -q
 
 lint: $(VENV)/.dev
@@ -19,6 +20,7 @@ lint: $(VENV)/.dev
 # `make bench ONLY=engine` runs benchmarks/engine.py alone.
 bench: $(VENV)/.dev
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[bench]"
+	$(BIN)/python -m compileall -q lammps_ext
 	$(BIN)/python -m benchmarks $(ONLY)
 
 $(BIN)/python:

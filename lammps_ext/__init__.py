@@ -14,6 +14,8 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from lammps_ext import io as io
     from lammps_ext import plot as plot
+    from lammps_ext.batch.batch import Batch as Batch
+    from lammps_ext.batch.results import Results as Results
     from lammps_ext.errors import CrashError as CrashError
     from lammps_ext.errors import InputError as InputError
     from lammps_ext.errors import LammpsError as LammpsError
@@ -35,6 +37,8 @@ if TYPE_CHECKING:
     from lammps_ext.verify.script import check_script as check_script
 
 _PLACES = {
+    "Batch": "batch.batch",
+    "Results": "batch.results",
     "Box": "model.box",
     "CrashError": "errors",
     "Entry": "styles.template",

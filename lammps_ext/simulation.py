@@ -88,6 +88,13 @@ class Simulation:
             self.close()
             raise
 
+    @classmethod
+    def of(cls, session: Session) -> Self:
+        """The simulation of a session that is set up already, as those of a batch's jobs are."""
+        simulation = cls.__new__(cls)
+        simulation._attach(session)
+        return simulation
+
     def _attach(self, session: Session) -> None:
         self.session = session
         self._engine: Engine = session.engine

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
+#: Stands before the words of each `--sweep`, which would otherwise run together.
+LIST_START = "\0"
 INPUT_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
@@ -73,7 +75,7 @@ class ListCommand(click.Command):
             if word.partition("=")[0] in options or word.startswith("--"):
                 option = options.get(word)
                 listing, values = word if option and option.multiple and option.nargs == 1 else "", 0
-                spread.append(word)
+                spread += [word, LIST_START, word] if word == "--sweep" else [word]
             else:
                 spread += [listing, word] if listing and values else [word]
                 values += 1

@@ -64,7 +64,7 @@ class LocalEngine(Engine):
     """LAMMPS in this process: alone, or as one rank of `comm`. A given `folder` stays the caller's."""
 
     def __init__(
-        self, comm: Any = None, arguments: Sequence[str] = (), capture: bool = True, folder: Path | None = None
+        self, comm: Any = None, arguments: Sequence[str] = (), capture: bool | Path = True, folder: Path | None = None
     ) -> None:
         comm = load_mpi().COMM_SELF if comm is None else comm
         self._remove: Callable[[], object] = lambda: None

@@ -14,7 +14,7 @@ import sys
 import tempfile
 import time
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
@@ -52,7 +52,7 @@ class _Processes:
                     with contextlib.suppress(OSError):
                         os.kill(pid, signal.SIGKILL)
                 with contextlib.suppress(subprocess.TimeoutExpired):
-                    self.leader.wait(0.5 if self.pids else 0)
+                    self.leader.wait(0.5 if len(self.pids) > 1 else 0)
             with contextlib.suppress(OSError):
                 os.killpg(self.leader.pid, signal.SIGKILL)
             self.leader.wait()
@@ -66,10 +66,12 @@ class WorkerGroup:
 
     Between calls each rank sleeps on its own socket. A rank that dies, fails alone or runs out of time ends the
     whole group, and so does Ctrl-C. The ranks end by themselves when this process does.
-    With `show`, they write to this process's terminal.
+    With `show`, they write to this process's terminal. `environment` has defaults for their variables.
     """
 
-    def __init__(self, size: int, directory: str | None = None, show: bool = False) -> None:
+    def __init__(
+        self, size: int, directory: str | None = None, show: bool = False, environment: Mapping[str, str] | None = None
+    ) -> None:
         if isinstance(size, bool) or not isinstance(size, int) or not 1 <= size <= MAX_RANKS:
             raise InputError(f"the number of ranks must be a whole number from 1 to {MAX_RANKS}, not {size!r}")
         self.size = size
@@ -80,7 +82,7 @@ class WorkerGroup:
         self._selector = selectors.PollSelector()
         self._ranks: dict[int, socket.socket] = {}
         try:
-            self._start(directory, show)
+            self._start(directory, show, environment or {})
         except BaseException:
             self.kill()
             raise
@@ -93,10 +95,12 @@ class WorkerGroup:
     def pids(self) -> list[int]:
         return list(self._processes.pids)
 
-    def _start(self, directory: str | None, show: bool) -> None:
+    def _start(self, directory: str | None, show: bool, defaults: Mapping[str, str]) -> None:
         starter = [*launcher(), "-n", str(self.size)] if self.size > 1 else []
         command = [*starter, sys.executable, "-c", _PROGRAM, str(self.folder), *map(os.path.abspath, sys.path)]
-        environment = dict.fromkeys(_THREAD_LIMITS, "1") | {"UCX_HANDLE_ERRORS": "none"} | environment_for_ranks()
+        environment = (
+            dict.fromkeys(_THREAD_LIMITS, "1") | {"UCX_HANDLE_ERRORS": "none", **defaults} | environment_for_ranks()
+        )
         with socket.socket(socket.AF_UNIX) as server, open(self.folder / "messages", "wb") as messages:
             with socket_address(self.folder) as address:
                 server.bind(address)
@@ -183,7 +187,7 @@ class WorkerGroup:
                 if kind == "stranded":
                     raise value
                 if kind == "error" and failure is None:
-                    failure, deadline = value, time.monotonic() + 2 * GRACE
+                    failure, deadline = value, time.monotonic() + 4 * GRACE
         if failure and any(kind == "result" for kind, _ in replies.values()):
             raise failure
         return replies

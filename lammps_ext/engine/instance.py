@@ -11,14 +11,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
+from lammps_ext.engine.ascii_paths import AsciiPaths
 from lammps_ext.engine.interrupt import interruptible
-from lammps_ext.engine.loading import load_lammps
+from lammps_ext.engine.loading import load_lammps, open_lammps
 from lammps_ext.errors import Error, InstallationError, LammpsError
 
 T = TypeVar("T")
 
 #: How long a rank that has failed waits to hear that the others failed too, in seconds.
-GRACE = 1.0
+GRACE = 0.5
 
 _LONG_COMMANDS = ("run", "minimize", "rerun")
 _CLUTTER = re.compile(r"\s*\([^()\s]+\.(?:cpp|h):\d+\)|\nLast (?:input line|command):.*", re.S)
@@ -30,11 +31,26 @@ def _abort(instance: Instance, error: LammpsError) -> None:
     instance.comm.Abort(1)
 
 
+def on_first_rank(comm: Any, function: Callable[[], T]) -> T:
+    """Call a function on the first rank, and return its result or raise its exception on all."""
+    outcome: tuple[Any, Exception | None] = None, None
+    if comm.Get_rank() == 0:
+        try:
+            outcome = function(), None
+        except Exception as error:
+            outcome = None, error if isinstance(error, Error | OSError) else Error(repr(error))
+    result: T
+    result, failure = comm.bcast(outcome)
+    if failure:
+        raise failure
+    return result
+
+
 class Instance:
     """LAMMPS on a communicator. Every method is collective: all ranks call it with the same arguments.
 
     `folder` is a private directory that the first rank can write to. With `capture`, the screen goes to a file
-    there, and `output` reads it.
+    there, or to the given one, and `output` reads it.
     """
 
     #: Called where this rank has failed and the others would wait for it for ever. It must not return.
@@ -42,22 +58,23 @@ class Instance:
     #: Told the origin and text of each command before it runs, so that a crash can be traced to it.
     announce: ClassVar[Callable[[str, str], None] | None] = None
 
-    def __init__(self, comm: Any, folder: Path, arguments: Sequence[str] = (), capture: bool = True) -> None:
+    def __init__(self, comm: Any, folder: Path, arguments: Sequence[str] = (), capture: bool | Path = True) -> None:
         self.comm, self.folder = comm, folder
         self.rank: int = comm.Get_rank()
         self.size: int = comm.Get_size()
         self.state: dict[str, Any] = {}
-        self._screen = folder / f"screen.{id(self)}" if capture else None
+        self._screen = capture if isinstance(capture, Path) else folder / f"screen.{id(self)}" if capture else None
         self._arguments = list(arguments)
+        self._links: AsciiPaths | None = None
         self._open()
 
     def _open(self) -> None:
         comm, arguments = self.comm, self._arguments
         self._read = 0
         screen = ["-screen", str(self._screen)] if self._screen else []
-        module = load_lammps()
+        load_lammps()
         try:
-            self.lmp = module.lammps(cmdargs=[*screen, *arguments], comm=comm)
+            self.lmp = open_lammps([*screen, *arguments], comm)
         except OSError as error:
             raise InstallationError(f"cannot load the LAMMPS library ({error}); run 'lammps-ext doctor'") from None
         except Exception as error:
@@ -72,10 +89,13 @@ class Instance:
     def close(self) -> None:
         self.lmp.close()
         self.state.clear()
+        if self._links:
+            self._links.close()
+            self._links = None
         if self._alarm is not None:
             self._alarm.Free()
             self._alarm = None
-        if self._screen and self.rank == 0:
+        if self._screen and self._screen.parent == self.folder and self.rank == 0:
             self._screen.unlink(missing_ok=True)
 
     def restart(self) -> None:
@@ -122,6 +142,9 @@ class Instance:
         if Instance.announce and origin:
             Instance.announce(origin, text)
         with self.guard(text, origin):
+            if not text.isascii():
+                self._links = self._links or AsciiPaths()
+                text = self._links.rewritten(text)
             if text.partition(" ")[0] in _LONG_COMMANDS:
                 with interruptible(self.lmp, self.size):
                     self.lmp.command(text)
@@ -166,20 +189,11 @@ class Instance:
         return self.lmp.extract_global(name)
 
     def on_root(self, function: Callable[[], T]) -> T:
-        """Call a function on the first rank, and return its result or raise its exception on all."""
-        if self.size == 1:
-            return function()
-        outcome: tuple[Any, Exception | None] = None, None
-        if self.rank == 0:
-            try:
-                outcome = function(), None
-            except Exception as error:
-                outcome = None, error if isinstance(error, Error | OSError) else Error(repr(error))
-        result: T
-        result, failure = self.comm.bcast(outcome)
-        if failure:
-            raise failure
-        return result
+        """`on_first_rank` for this instance's ranks."""
+        return function() if self.size == 1 else on_first_rank(self.comm, function)
+
+    def flush(self) -> None:
+        self.lmp.flush_buffers()
 
     def output(self, everything: bool = False) -> str:
         """What LAMMPS has printed since the last call, or since it started."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+import ctypes
 import os
 import shlex
 import shutil
@@ -75,3 +77,29 @@ def load_lammps() -> Any:
     if folders := potential_folders():
         os.environ.setdefault("LAMMPS_POTENTIALS", os.pathsep.join(map(str, folders)))
     return lammps
+
+
+_first: list[Any] = []
+
+
+def open_lammps(flags: list[str], comm: Any) -> Any:
+    """A new `lammps.lammps`.
+
+    Half of what its constructor costs is declaring the library's functions, so later instances are copies of the
+    first with a handle of their own.
+    """
+    if _first:
+        mpi, lmp = load_mpi(), copy.copy(_first[0])
+        vars(lmp).update({name: {} for name, value in vars(lmp).items() if isinstance(value, dict)}, comm=comm)
+        handle_type = ctypes.c_int if mpi._sizeof(mpi.Comm) == ctypes.sizeof(ctypes.c_int) else ctypes.c_void_p
+        prototype = ctypes.CFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p, handle_type, ctypes.c_void_p)
+        words = (ctypes.c_char_p * (len(flags) + 2))(b"lammps", *map(os.fsencode, flags), None)
+        if handle := prototype(("lammps_open", lmp.lib))(
+            len(flags) + 1, words, handle_type.from_address(mpi._addressof(comm)), None
+        ):
+            lmp.lmp, lmp.opened = ctypes.c_void_p(handle), 1
+            return lmp
+    lmp = load_lammps().lammps(cmdargs=flags, comm=comm)
+    _first[:] = [copy.copy(lmp)]
+    _first[0].lmp, _first[0].opened = None, 0
+    return lmp

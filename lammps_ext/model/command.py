@@ -110,6 +110,8 @@ def split(text: str) -> list[str]:
     >>> split('print "two words" screen no')
     ['print', 'two words', 'screen', 'no']
     """
+    if '"' not in text and "'" not in text and text.isascii():
+        return text.split()
     words = []
     for match in _WORD.finditer(text):
         marks = 0 if not match.group(1) else 3 if match.group().startswith('"""') and len(match.group()) > 5 else 1

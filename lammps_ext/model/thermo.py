@@ -46,7 +46,8 @@ class Thermo(Mapping[str, Array]):
     @property
     def last(self) -> dict[str, float]:
         """The last row."""
-        return {name: self[name][-1].item() for name in self} if self.printed else {}
+        values = {name: float(self.printed[-1][self.names.index(name)]) for name in self if self.printed}
+        return {name: int(value) if name in _COUNTS and value.is_integer() else value for name, value in values.items()}
 
     def __repr__(self) -> str:
         rows = [[f"{float(word):.8g}" for word in row] for row in self.printed]

@@ -3,5 +3,6 @@
 from lammps_ext.plot.figures import save
 from lammps_ext.plot.hexorder import correlations, hexorder_map
 from lammps_ext.plot.saed import draw_pattern, pattern, radial_profile
+from lammps_ext.plot.sweeps import sweep
 
-__all__ = ["correlations", "draw_pattern", "hexorder_map", "pattern", "radial_profile", "save"]
+__all__ = ["correlations", "draw_pattern", "hexorder_map", "pattern", "radial_profile", "save", "sweep"]

@@ -6,8 +6,10 @@ import glob
 import os
 import re
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 
+from lammps_ext.io.locations import find_potential
 from lammps_ext.io.numbers import is_number
 from lammps_ext.model.command import Command, split, strip_comment
 from lammps_ext.session.session import Send, Session
@@ -27,13 +29,16 @@ class Sandbox:
 
     LAMMPS works in `start`, which stands for the folder `home`. A file is copied in when a command that might
     write to it names it, and a path that leads out of the copy, absolute or by `..`, is bent back into it.
-    `used` collects the user's files that were named.
+    `note` is told each of the user's files that the script reads, or looks for.
     """
 
-    def __init__(self, home: Path, root: Path, start: Path | None = None) -> None:
-        self._home, self._root = os.path.realpath(home), os.path.realpath(root)
-        self.start = Path(os.path.realpath(start or self._root + self._home))
-        self.used: set[str] = set()
+    def __init__(
+        self, home: Path, root: Path, start: Path | None = None, note: Callable[[str], None] = lambda path: None
+    ) -> None:
+        """The paths must be absolute and free of links."""
+        self._home, self._root = str(home), str(root)
+        self.start = start or Path(self._root + self._home)
+        self._note = note
         self._removed: set[str] = set()
 
     def attach(self, session: Session) -> None:
@@ -45,12 +50,13 @@ class Sandbox:
         """The user's path that a word means, and the private path that stands for it."""
         base = "" if os.path.isabs(word) else session.engine.directory
         for private, public in [(str(self.start), self._home), (self._root, "")]:
-            if Path(base or word).is_relative_to(private):
+            if _within(base or word, private):
                 base, word = (public + base[len(private) :], word) if base else ("", public + word[len(private) :])
                 break
         theirs = os.path.normpath(os.path.join("/", base, word))
-        inside = Path(theirs).is_relative_to(self._home)
-        return theirs, str(self.start / os.path.relpath(theirs, self._home)) if inside else self._root + theirs
+        if _within(theirs, self._home):
+            return theirs, os.path.normpath(f"{self.start}/{theirs[len(self._home) :]}")
+        return theirs, self._root + theirs
 
     def _spelled(self, session: Session, word: str, ours: str) -> str:
         """The word as it is if that leads to the private path, and else that path."""
@@ -62,7 +68,8 @@ class Sandbox:
         if _matches(ours):
             return self._spelled(session, word, ours)
         found = [path for path in _matches(theirs) if path not in self._removed]
-        self.used.update(found or [theirs] * _looks_like_file(word))
+        for path in found or ([theirs, str(find_potential(word, self.start) or theirs)] if "." in word else []):
+            self._note(path)
         return theirs if found else word
 
     def _for_writing(self, session: Session, word: str) -> str:
@@ -71,7 +78,7 @@ class Sandbox:
         theirs, ours = self._both(session, word)
         session.engine.once(lambda: self._mirror(theirs, ours))
         if os.path.isfile(theirs):
-            self.used.add(theirs)
+            self._note(theirs)
         return self._spelled(session, word, ours)
 
     def _mirror(self, theirs: str, ours: str) -> None:
@@ -87,7 +94,7 @@ class Sandbox:
 
     def _redirected(self, session: Session, command: Command) -> Command:
         name, words = command.name, list(command.words)
-        if name in _NO_FILES:
+        if name in _NO_FILES or (name in ("run", "create_atoms") and not {"every", "mesh"} & {*words}):
             return command
         places = range(1, len(words))
         if name == "variable":
@@ -98,7 +105,7 @@ class Sandbox:
                     inner = strip_comment(words[k])
                     words[k] = self._redirected(session, Command(inner, tuple(split(inner)))).text
             places = range(0)
-        elif name == "print":
+        elif name == "print" or name.endswith("_style"):
             places = range(2, len(words))
         elif name in ("fix", "compute", "dump"):
             places = range(4, len(words))
@@ -117,6 +124,10 @@ class Sandbox:
             self._removed.update(theirs for theirs, ours in gone if not os.path.lexists(ours))
 
 
+def _within(path: str, folder: str) -> bool:
+    return f"{path}/".startswith(f"{folder.rstrip('/')}/")
+
+
 def _matches(pattern: str) -> list[str]:
     """The files that a name stands for, where LAMMPS may fill in a step for `*` and a rank for `%`."""
     if os.path.isfile(pattern):
@@ -125,10 +136,6 @@ def _matches(pattern: str) -> list[str]:
     if not re.search(r"[*%]", name) or not re.search(r"[A-Za-z]", name):
         return []
     return glob.glob(os.path.join(glob.escape(folder), glob.escape(name).replace("[*]", "*").replace("%", "*")))
-
-
-def _looks_like_file(word: str) -> bool:
-    return "." in word
 
 
 def _is_text(words: list[str], k: int) -> bool:

@@ -40,7 +40,10 @@ EVALUATIONS = ("run", "minimize", "rerun", PREPARE)
 
 
 class Layer(Protocol):
-    """Sees each command before LAMMPS does, and passes on what it chooses."""
+    """Sees each command before LAMMPS does, and passes on what it chooses.
+
+    An attribute `sees` limits it to those names.
+    """
 
     def __call__(self, session: Session, command: Command, send: Send) -> None: ...
 
@@ -80,6 +83,8 @@ class Session:
     def execute(self, command: Command, depth: int = 0) -> None:
         """Pass a command through the layers and on to LAMMPS."""
         try:
+            while depth < len(self.layers) and command.name not in getattr(self.layers[depth], "sees", command.words):
+                depth += 1
             if depth < len(self.layers):
                 self.layers[depth](self, command, lambda passed: self.execute(passed, depth + 1))
             elif command.name != PREPARE:

@@ -36,7 +36,10 @@ def run_for_thermo(session: Session, command: Command) -> Thermo:
         for line in [_DEFAULT_STYLE, *session.setup.replay("thermo_modify")]:
             session.execute(Command.parse(line))
     session.engine.call(Instance.output)
-    full_precision(session, command, session.execute)
+    if full_precision in session.layers:
+        session.execute(command)
+    else:
+        full_precision(session, command, session.execute)
     runs = parse_log(session.engine.call(Instance.output))
     if not runs:
         raise LammpsError("LAMMPS skipped the run, because 'timer timeout' or 'fix halt' has expired", command.text)

@@ -23,8 +23,8 @@ def define(session: Session, name: str, value: str) -> None:
         raise InputError(f"the value of the variable {name} must be text on one line, not {value!r}")
     if session.engine.call(Instance.has, "variable", name):
         raise InputError(f"the variable {name} is given twice")
-    session.execute(Command.of("variable", name, "index", value))
-    if not is_plain(value) or value.startswith("="):
+    session.execute(Command.of("variable", name, "index", value.encode("ascii", "replace").decode()))
+    if not is_plain(value) or value.startswith("=") or not value.isascii():
         session.literals[name] = value
 
 

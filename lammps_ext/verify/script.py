@@ -53,7 +53,7 @@ class _Job:
 
         engine = RemoteEngine(ranks, ["-log", "none", "-nocite"], directory=tempfile.gettempdir())
         try:
-            sandbox = Sandbox(self.path.absolute().parent, engine.folder / "files")
+            sandbox = Sandbox(self.path.absolute().parent.resolve(), engine.folder.resolve() / "files")
             sandbox.start.mkdir(parents=True)
             engine.move_to(str(sandbox.start))
             session = Session(engine, [Watch(shown, self.steps), *remedies(checking=True)])

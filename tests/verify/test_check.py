@@ -159,6 +159,15 @@ def test_the_users_files_are_safe(tmp_path, monkeypatch):
     assert {path: path.is_file() and path.read_bytes() for path in tmp_path.rglob("*")} == before
 
 
+def test_folders_and_files_outside_ascii():
+    write("josé 1/in", START.replace(" data", " données") + "run 1\nwrite_data été")
+    Path("data").rename("josé 1/données")
+    Path("potential").rename("josé 1/potential")
+    assert_all_agree(check_script("josé 1/in"), 8)
+    assert cli("run", "in", cwd="josé 1").returncode == 0
+    assert len(io.read_data("josé 1/été")) == 120
+
+
 class TestRankCounts:
     SIZE = "extract_setting(world_size)"
 

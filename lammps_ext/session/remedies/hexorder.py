@@ -66,6 +66,8 @@ class StandIn:
 class HexOrders:
     """Stands in for the per-type form, and for `nnn NULL` unless LAMMPS's own answer is to be checked."""
 
+    sees = ("compute", "uncompute", "write_dump", "clear", *_WITHOUT_STORAGE, *EVALUATIONS)
+
     def __init__(self, checking: bool) -> None:
         self._checking = checking
         self._stand_ins: dict[str, StandIn] = {}

@@ -35,6 +35,8 @@ _FLAGS_SECTION = re.compile(rf"\n{BUCKLED_FIX}\b.*\n\n(?:\d.*\n)*")
 class MesocntFiles:
     """Gives the coefficients again after `read_restart`, and rewrites them in what `write_data` wrote."""
 
+    sees = ("read_data", "read_restart", "write_data", "write_restart", "restart")
+
     def __init__(self, checking: bool) -> None:
         self._checking = checking
 

@@ -20,6 +20,8 @@ from lammps_ext.styles.pair.triplet_table import element_map
 class Nb3b:
     """Gives LAMMPS the full table for a sparse file, and warns before a run that will lose or mix up terms."""
 
+    sees = ("pair_coeff", "special_bonds", "kspace_style", "run", "minimize")
+
     def __init__(self, checking: bool) -> None:
         self._checking = checking
         self._reviewed = True

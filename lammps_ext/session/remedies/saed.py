@@ -95,6 +95,8 @@ def _vtk_output(session: Session, command: Command) -> VtkOutput:
 class Diffraction:
     """With `fast`, every compute saed takes the fast path, and not only those that have that keyword."""
 
+    sees = ("compute", "uncompute", "fix", "unfix", "clear", *EVALUATIONS)
+
     def __init__(self, fast: bool = False) -> None:
         self._fast = fast
         self._stand_ins: set[str] = set()

@@ -1,0 +1,1 @@
+"""Sweeps of jobs that survive crashes and resume, on this machine, under `mpiexec` or on an executor."""

@@ -1,0 +1,228 @@
+"""One job: what it is, and running it on the ranks of a communicator."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import math
+import os
+import pickle
+import re
+import shutil
+import time
+import traceback
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lammps_ext.batch.fingerprint import digest, file_digest
+from lammps_ext.batch.sweep import Variables
+from lammps_ext.engine.base import LocalEngine
+from lammps_ext.engine.instance import Instance
+from lammps_ext.errors import Error, InputError, TimeLimitError
+from lammps_ext.io.log import parse_log
+from lammps_ext.io.text import write_text
+from lammps_ext.model.command import Command
+from lammps_ext.session.interpreter import Interpreter
+from lammps_ext.session.remedies import remedies
+from lammps_ext.session.sandbox import Sandbox
+from lammps_ext.session.session import Send, Session
+from lammps_ext.session.thermo import full_precision
+from lammps_ext.session.variables import define
+from lammps_ext.simulation import Simulation
+from lammps_ext.verify.checkpoint import Checker
+from lammps_ext.verify.report import Report
+from lammps_ext.verify.watch import Watch
+
+#: The version of a batch's folder and of the records in it.
+FORMAT_VERSION = 1
+LOG = "log.lammps"
+#: In a job's folder: the files that it has read so far, in case it does not live to say.
+_INPUTS = ".inputs"
+_TAIL_LINES = 20
+
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Work:
+    """What all jobs of a batch share: a script's text or a pickled function, and the folder of their inputs."""
+
+    name: str
+    text: str | None
+    function: bytes | None
+    home: str
+    identity: str
+    check: bool
+    timeout: float | None
+
+
+@dataclass(frozen=True)
+class Job:
+    """`version` is the LAMMPS that it is for, and `output` the batch's folder."""
+
+    work: Work
+    variables: Variables
+    ranks: int
+    version: str
+    output: str
+
+    @cached_property
+    def name(self) -> str:
+        """Readable, safe as a file's name, and different for any two sets of values."""
+        words = {name: str(value) for name, value in self.variables.items()}
+        label = ",".join(f"{name}={re.sub(r'[^A-Za-z0-9.+-]', '_', word)}" for name, word in words.items())
+        return f"{label[:100] or 'job'}-{digest(sorted(words.items()))[:10]}"
+
+    @cached_property
+    def folder(self) -> Path:
+        return Path(self.output, "jobs", self.name)
+
+    @property
+    def fingerprint(self) -> str:
+        return digest(self.work.identity, self.work.check, self.ranks, self.version)
+
+    def inputs(self, used: dict[str, str]) -> dict[str, str]:
+        """Files with their digests, by paths that stay right when the inputs' folder is moved."""
+        return {os.path.relpath(path, self.work.home): value for path, value in used.items()}
+
+    def record(self, failure: BaseException | str | None = None, **more: Any) -> Record:
+        """The record of this job, with the thermo rows that its log has."""
+        try:
+            log = (self.folder / LOG).read_text(errors="replace")
+        except OSError:
+            log = ""
+        runs = [{"names": run.names, "rows": run.printed} for run in parse_log(log)]
+        record = {
+            "format_version": FORMAT_VERSION,
+            "variables": self.variables,
+            "ranks": self.ranks,
+            "lammps": self.version,
+        }
+        record |= {"fingerprint": self.fingerprint, "status": "ok", "thermo": runs, "inputs": {}}
+        if failure is not None:
+            with contextlib.suppress(OSError, ValueError):
+                record["inputs"] = json.loads((self.folder / _INPUTS).read_text())
+            status = "timeout" if isinstance(failure, TimeLimitError) else "failed"
+            record |= {"status": status, "cause": str(failure), "log_tail": "\n".join(log.splitlines()[-_TAIL_LINES:])}
+        return record | more
+
+
+class _Deadline:
+    """A layer that ends a job when its time is up, where no parent could kill it without killing others."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds, self._end = seconds, time.monotonic() + seconds
+
+    def __call__(self, session: Session, command: Command, send: Send) -> None:
+        left = session.engine.once(lambda: self._end - time.monotonic())
+        if left > 0:
+            if command.name in ("run", "minimize") and "timer" not in session.setup.latest:
+                session.unrecorded(f"timer timeout {math.ceil(left)}")
+            send(command)
+        if left <= 0 or session.engine.once(lambda: time.monotonic() > self._end):
+            raise TimeLimitError(f"the time limit of {self._seconds:g} s is up", command.text, command.origin)
+
+
+def _own_log(session: Session, command: Command, send: Send) -> None:
+    """The job's log is LAMMPS's screen. It is flushed, since a crash would lose its end, and has no second writer."""
+    if command.name == "run" and session.engine.call(Instance.setting, "box_exist"):
+        session.unrecorded("thermo_modify flush yes")
+    session.engine.call(Instance.flush)
+    send(command.rewritten("log", "none") if command.words[:2] == ("log", LOG) else command)
+
+
+def clear_folder(job: Job) -> None:
+    try:
+        job.folder.mkdir()
+    except FileExistsError:
+        shutil.rmtree(job.folder)
+        job.folder.mkdir()
+
+
+def run_job(comm: Any, private: Path, job: Job, self_timed: bool = False) -> Record:
+    """Run a job in its folder, which must be empty, on a new LAMMPS. Every rank of `comm` calls this.
+
+    `private` is a folder for the package's own files. A record with "spoils" leaves the process changed.
+    """
+    work, report = job.work, Report()
+    used: dict[str, str] = {}
+    failure: BaseException | str | None = None
+    more: Record = {}
+    started = time.monotonic()
+    os.chdir(job.folder)
+    flags = ["-echo", "screen", "-log", "none", "-nocite"]
+    engine = LocalEngine(comm, flags, capture=job.folder / LOG, folder=private)
+
+    def note(path: str) -> None:
+        if path not in used:
+            used[path] = file_digest(path)
+            if engine.speaks:
+                write_text(job.folder / _INPUTS, json.dumps(job.inputs(used)))
+
+    session = Session(engine, [_own_log, *remedies()])
+    Sandbox(Path(work.home), job.folder / "outside", job.folder, note).attach(session)
+    session.warn = report.warn
+    if self_timed and work.timeout:
+        session.layers.insert(0, _Deadline(work.timeout))
+    session.layers.append(full_precision)
+    if work.check:
+        checker = Checker(report)
+        session.layers.insert(1, Watch(checker.visit))
+        checker.attach(session)
+    try:
+        more["values"] = _perform(job, session)
+    except Exception as error:
+        failure = error if isinstance(error, Error) else "".join(traceback.format_exception(error, limit=-3))
+    if any(line.startswith(("shell putenv", "plugin")) for line in session.history):
+        more["spoils"] = True
+    speaks = engine.speaks
+    engine.close()
+    if not speaks:
+        return {}
+    if work.check:
+        report.write_json(job.folder / "check.json")
+        more["check"] = report.summary()
+        if report.having("differs") and not failure:
+            failure = f"check: {report.remarks()[0][1] if report.remarks() else report.summary()}"
+    return job.record(
+        failure, inputs=job.inputs(used), warnings=report.warnings, seconds=time.monotonic() - started, **more
+    )
+
+
+def _perform(job: Job, session: Session) -> Any:
+    for name, value in job.variables.items():
+        define(session, name, str(value))
+    if job.work.function is not None:
+        return encoded(pickle.loads(job.work.function)(Simulation.of(session), **job.variables))
+    if status := Interpreter(session).run_text(job.work.text or "", job.work.name):
+        raise Error(f"the script ended with 'quit {status}'")
+    return None
+
+
+def encoded(value: Any) -> Any:
+    """What a function returned, as JSON can hold it."""
+    if isinstance(value, np.ndarray | complex | np.complexfloating) and np.asarray(value).dtype.kind in "biufcU":
+        array = np.asarray(value)
+        parts = [array.real.tolist(), array.imag.tolist()] if array.dtype.kind == "c" else [array.tolist()]
+        return {"__array__": parts, "dtype": array.dtype.str, "shape": array.shape}
+    if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
+        return {key: encoded(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [encoded(item) for item in value]
+    if value is None or isinstance(value, str | int | float | np.number | np.bool_):
+        return value.item() if isinstance(value, np.generic) else value
+    raise InputError(f"a job can return numbers, text, arrays, and lists and dicts of those, not {value!r:.80}")
+
+
+def decoded(value: Any) -> Any:
+    if isinstance(value, dict) and "__array__" in value:
+        real, *imaginary = (np.array(part, value["dtype"]).reshape(value["shape"]) for part in value["__array__"])
+        return (real + 1j * imaginary[0] if imaginary else real)[()]
+    if isinstance(value, dict):
+        return {key: decoded(item) for key, item in value.items()}
+    return [decoded(item) for item in value] if isinstance(value, list) else value

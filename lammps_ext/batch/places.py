@@ -1,0 +1,116 @@
+"""Running jobs on this machine, and on an executor."""
+
+from __future__ import annotations
+
+import itertools
+import threading
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import closing
+from typing import Protocol
+
+from lammps_ext.batch.job import Job, Record, clear_folder, run_job
+from lammps_ext.batch.pool import Pool, Slot
+from lammps_ext.batch.store import write_record
+from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.worker import Rank
+from lammps_ext.errors import Error, InstallationError
+
+#: How many jobs an executor is given at once.
+_SUBMITTED = 2000
+
+
+class Place(Protocol):
+    def version(self, ranks: int) -> str:
+        """The LAMMPS that jobs will get."""
+
+    def run(self, jobs: list[Job]) -> Iterator[str]:
+        """Run the jobs, and give the status of each once its record is safe."""
+
+    def close(self) -> None: ...
+
+
+def lammps_version(rank: Rank) -> str:
+    """The first line that LAMMPS prints, which has the update that its version number lacks."""
+    with closing(Instance(rank.comm, rank.folder, ["-log", "none"])) as instance:
+        return instance.output().partition("\n")[0]
+
+
+def _on_ranks(rank: Rank, job: Job) -> Record:
+    return run_job(rank.comm, rank.folder, job)
+
+
+def _in_slot(slot: Slot, job: Job) -> Record:
+    clear_folder(job)
+    try:
+        record = slot.call(job.ranks, job.work.timeout, _on_ranks, job)
+    except InstallationError:
+        raise
+    except Error as error:
+        return job.record(error)
+    if record.get("spoils"):
+        slot.discard()
+    return record
+
+
+class ThisMachine:
+    def __init__(self, workers: int | None, ranks: int) -> None:
+        self._pool = Pool(workers, ranks)
+
+    def version(self, ranks: int) -> str:
+        """Every slot is asked, so that all start at once."""
+        with ThreadPoolExecutor(len(self._pool.slots)) as threads:
+            return str(max(threads.map(lambda slot: slot.call(ranks, None, lammps_version), self._pool.slots)))
+
+    def run(self, jobs: list[Job]) -> Iterator[str]:
+        for job, record in self._pool.map(_in_slot, sorted(jobs, key=lambda job: -job.ranks)):
+            if isinstance(record, Error):
+                raise record
+            write_record(job, record)
+            yield record["status"]
+
+    def close(self) -> None:
+        self._pool.close()
+
+
+_mine = threading.local()
+
+
+def _slot() -> Slot:
+    """A worker of an executor keeps a group of ranks of its own, which a crash takes in its place."""
+    if not hasattr(_mine, "slot"):
+        _mine.slot = Slot()
+    slot: Slot = _mine.slot
+    return slot
+
+
+def _version_there(ranks: int) -> str:
+    return _slot().call(ranks, None, lammps_version)
+
+
+def _run_there(job: Job) -> str:
+    write_record(job, record := _in_slot(_slot(), job))
+    return str(record["status"])
+
+
+class OnExecutor:
+    def __init__(self, executor: Executor) -> None:
+        self._executor = executor
+        self._running: set[Future[str]] = set()
+
+    def version(self, ranks: int) -> str:
+        return self._executor.submit(_version_there, ranks).result()
+
+    def run(self, jobs: list[Job]) -> Iterator[str]:
+        waiting = iter(jobs)
+        while True:
+            more = itertools.islice(waiting, _SUBMITTED - len(self._running))
+            self._running |= {self._executor.submit(_run_there, job) for job in more}
+            if not self._running:
+                return
+            done, self._running = wait(self._running, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in done)
+
+    def close(self) -> None:
+        for future in self._running:
+            future.cancel()

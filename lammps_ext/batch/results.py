@@ -1,0 +1,158 @@
+"""The results of a batch, read from its folder as they are asked for."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, overload
+
+import numpy as np
+
+from lammps_ext.batch.job import decoded
+from lammps_ext.batch.store import read_manifest, read_record
+from lammps_ext.errors import InputError
+from lammps_ext.io.numbers import is_number, to_float
+from lammps_ext.io.text import PathLike, whole_file
+from lammps_ext.model.arrays import Array
+from lammps_ext.model.thermo import Thermo
+
+_SHOWN_FAILURES = 10
+
+
+@dataclass(frozen=True)
+class JobResult:
+    """`status` is "ok", "failed" or "timeout". `runs` has the thermo rows of each run, and `values` what a function
+    returned.
+    """
+
+    variables: dict[str, Any]
+    status: str
+    runs: list[Thermo]
+    values: Any
+    cause: str
+    log_tail: str
+    warnings: list[str]
+    check: str
+    folder: Path
+
+    @property
+    def thermo(self) -> Thermo:
+        """The rows of the last run."""
+        return next((run for run in reversed(self.runs) if run.printed), Thermo([], []))
+
+    def row(self) -> dict[str, Any]:
+        """Its row of the table. A job that failed has no results there, so that none is taken for a final one."""
+        row = {**self.variables, "status": self.status}
+        returned = self.values if isinstance(self.values, dict) else {"value": self.values}
+        scalars = {name: value for name, value in returned.items() if isinstance(value, str | int | float)}
+        sources: dict[str, dict[str, Any]] = {"thermo": self.thermo.last, "returned": scalars}
+        for source, results in sources.items() if self.status == "ok" else []:
+            taken = {*row, "cause", "folder"}
+            row |= {f"{name} ({source})" if name in taken else name: value for name, value in results.items()}
+        return row | {"cause": " ".join(self.cause.split()), "folder": f"jobs/{self.folder.name}"}
+
+
+class Results(Sequence[JobResult]):
+    """The jobs that have ended, in the order of the sweep. `results["Temp"]` is a column.
+
+    `ran` counts those that the call of `Batch.run` which returned this had to run.
+    """
+
+    def __init__(self, folder: PathLike, ran: int = 0, write_csv: bool = False) -> None:
+        self.folder, self.ran = Path(folder).absolute(), ran
+        manifest = read_manifest(self.folder)
+        self.variables: list[str] = manifest["variables"]
+        self.total = len(manifest["jobs"])
+        self.counts: Counter[str] = Counter()
+        self._names: list[str] = []
+        self._remarks: dict[str, None] = {}
+        columns = dict.fromkeys([*self.variables, "status"])
+        rows: list[dict[str, Any]] = []
+        for name in manifest["jobs"]:
+            if result := self._read(name):
+                self._names.append(name)
+                self.counts[result.status] += 1
+                columns |= dict.fromkeys(row := result.row())
+                rows += [row] * write_csv
+                self._note(result)
+        self.columns = [*(name for name in columns if name not in ("cause", "folder")), "cause", "folder"]
+        if write_csv:
+            self._write_csv(rows)
+
+    def _note(self, result: JobResult) -> None:
+        remarks = [f"{result.status}: jobs/{result.folder.name}: {result.cause.strip()}"] * (result.status != "ok")
+        if len(self._remarks) < _SHOWN_FAILURES:
+            self._remarks |= dict.fromkeys([*remarks, *(f"warning: {text}" for text in result.warnings)])
+
+    def _read(self, name: str) -> JobResult | None:
+        if (record := read_record(self.folder, name)) is None:
+            return None
+        runs = [Thermo(run["names"], run["rows"]) for run in record["thermo"]]
+        texts = [record.get(key, "") for key in ("cause", "log_tail")]
+        return JobResult(
+            record["variables"], record["status"], runs, decoded(record.get("values")), texts[0], texts[1],
+            record.get("warnings", []), record.get("check", ""), self.folder.joinpath("jobs", name),
+        )  # fmt: skip
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    @overload
+    def __getitem__(self, key: int) -> JobResult: ...
+    @overload
+    def __getitem__(self, key: slice) -> list[JobResult]: ...
+    @overload
+    def __getitem__(self, key: str) -> Array: ...
+    def __getitem__(self, key: int | slice | str) -> JobResult | list[JobResult] | Array:
+        if isinstance(key, slice):
+            return [self[k] for k in range(len(self))[key]]
+        if isinstance(key, str):
+            return self._column(key)
+        if (result := self._read(self._names[key])) is None:
+            raise InputError(f"the record of {self._names[key]} has gone; another batch is running in {self.folder}")
+        return result
+
+    def _column(self, name: str) -> Array:
+        """Numbers, with NaN where a job has none, or else text."""
+        if name not in self.columns:
+            raise InputError(f"the results have no column {name!r}, only {', '.join(self.columns)}")
+        cells = [row.get(name, np.nan) for row in self.rows()]
+        if all(is_number(cell) for cell in cells if isinstance(cell, str)):
+            return np.array([to_float(cell) if isinstance(cell, str) else cell for cell in cells], dtype=np.float64)
+        return np.array(list(map(str, cells)))
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        return (result.row() for result in self)
+
+    @property
+    def ok(self) -> bool:
+        """Whether every job has ended well."""
+        return self.counts["ok"] == self.total
+
+    def _write_csv(self, rows: list[dict[str, Any]]) -> None:
+        with whole_file(self.folder / "results.csv") as stream:
+            text = io.TextIOWrapper(stream, "utf-8", "replace", newline="")
+            writer = csv.writer(text, lineterminator="\n")
+            writer.writerow(map(_cell, self.columns))
+            writer.writerows([_cell(row.get(name, "")) for name in self.columns] for row in rows)
+            text.detach()
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{self.counts[status]} {status}" for status in ("ok", "failed", "timeout"))
+        missing = f", {self.total - len(self)} missing" * (self.total > len(self))
+        return "\n".join(
+            [
+                *self._remarks,
+                f"{self.total} jobs: {counts}{missing}; {self.ran} run now. See {self.folder / 'results.csv'}",
+            ]
+        )
+
+
+def _cell(value: Any) -> Any:
+    """A spreadsheet would run text that begins like a formula, unless an apostrophe comes first."""
+    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) and not is_number(value)
+    return f"'{value}" if risky else value
