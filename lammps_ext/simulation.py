@@ -279,10 +279,13 @@ class Simulation:
         self.execute("run", 0, "post", "no")
         return read()
 
-    def check(self) -> Report:
-        """Compare the simulation as it stands with the references. This does not change the trajectory."""
+    def check(self, thorough: bool = False) -> Report:
+        """Compare the simulation as it stands with the references. This does not change the trajectory.
+
+        `thorough` adds the probes that need no reference.
+        """
         self.session.prepare()
-        return check_now(self.session)
+        return check_now(self.session, thorough)
 
     def script(self) -> str:
         """A plain input script that does what this simulation has done, with its loops unrolled."""

@@ -6,6 +6,7 @@ import csv
 import itertools
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from lammps_ext.errors import FileFormatError, InputError
-from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, read_text
+from lammps_ext.io.numbers import is_number
+from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, is_legacy, read_text
 from lammps_ext.model.command import identifier, logical_lines, quote, split
 
 MAX_JOBS = 100_000
@@ -63,6 +65,12 @@ def combinations(sweep: Mapping[str, Collection[Any]], rows: Iterable[Mapping[st
     return jobs
 
 
+def _cell(text: str) -> str:
+    """A number in full-width digits is a number all the same."""
+    plain = unicodedata.normalize("NFKC", text).strip()
+    return plain if is_number(plain) else text.strip()
+
+
 def read_rows(path: PathLike) -> list[Variables]:
     """A CSV file with the variables' names in its first row. Commas, semicolons or tabs may part the cells."""
     lines = read_text(path, MAX_SCRIPT_TEXT).split("\n")
@@ -70,9 +78,17 @@ def read_rows(path: PathLike) -> list[Variables]:
     if start is None:
         raise FileFormatError(path, None, "expected the names of the variables in the first row, found nothing")
     delimiter = max(",;\t|", key=lines[start].count)
-    reader, names, rows = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True), [""], []
+    if not "".join(lines).isascii() and is_legacy(path):
+        raise FileFormatError(
+            path, None, "its letters depend on a code page that the file does not name: save it as UTF-8"
+        )
+    reader, names, rows = (
+        csv.reader([f"{line}\n" for line in lines[start:]], delimiter=delimiter, skipinitialspace=True),
+        [""],
+        [],
+    )
     try:
-        for number, row in enumerate([cell.strip() for cell in row] for row in reader):
+        for number, row in enumerate([_cell(cell) for cell in row] for row in reader):
             cells = list(itertools.dropwhile(lambda cell: not cell, row[::-1]))[::-1]
             if number == 0:
                 names = [identifier("the name of a variable", name) for name in cells]

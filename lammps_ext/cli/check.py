@@ -14,9 +14,10 @@ from lammps_ext.cli.shared import INPUT_FILE, rank_counts_option, status_line, v
 @rank_counts_option
 @variables_option
 @click.option("--steps", type=click.IntRange(min=0), metavar="N", help="Cut each run and minimization to N steps.")
+@click.option("--thorough", is_flag=True, help="Also probe the force styles in ways that need no reference.")
 @click.option("--json", "json_path", type=Path, metavar="FILE", callback=writable, help="Write the report as JSON.")
 def command(
-    script: Path, ranks: list[int], variables: dict[str, str], steps: int | None, json_path: Path | None
+    script: Path, ranks: list[int], variables: dict[str, str], steps: int | None, thorough: bool, json_path: Path | None
 ) -> int:
     """Run an input script, and compare LAMMPS with independent references around each run.
 
@@ -25,7 +26,7 @@ def command(
     from lammps_ext.verify.script import check_script
 
     with status_line() as progress:
-        report = check_script(script, ranks, variables, steps, progress=progress)
+        report = check_script(script, ranks, variables, steps, thorough, progress=progress)
     click.echo(str(report))
     if json_path:
         report.write_json(json_path)

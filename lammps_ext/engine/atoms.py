@@ -68,8 +68,13 @@ def current_box(instance: Instance) -> Box:
     return Box(lo, hi, (xy, xz, yz) if instance.setting("triclinic") else None, periodic, instance.setting("dimension"))
 
 
+def image_bits(instance: Instance) -> int:
+    """How many bits of an atom's packed image flags each axis has."""
+    return 21 if instance.setting("imageint") == 8 else 10
+
+
 def _images(instance: Instance) -> Ints:
-    bits = 21 if instance.setting("imageint") == 8 else 10
+    bits = image_bits(instance)
     packed = local(instance, "image").astype(np.int64)[:, None]
     return np.asarray(((packed >> (bits * np.arange(3))) & (2**bits - 1)) - 2 ** (bits - 1))
 

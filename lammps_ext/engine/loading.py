@@ -103,3 +103,13 @@ def open_lammps(flags: list[str], comm: Any) -> Any:
     _first[:] = [copy.copy(lmp)]
     _first[0].lmp, _first[0].opened = None, 0
     return lmp
+
+
+def installed_version() -> str:
+    """LAMMPS's version as its Python package states it, without loading it."""
+    from importlib import metadata
+
+    try:
+        return f"LAMMPS {metadata.version('lammps')}"
+    except metadata.PackageNotFoundError:
+        return "LAMMPS of an unknown version"

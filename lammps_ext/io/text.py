@@ -83,6 +83,14 @@ def text_chunks(path: PathLike) -> Generator[str]:
         raise InputError(f"cannot read {os.fspath(path)}: {error.strerror}") from None
 
 
+def is_legacy(path: PathLike) -> bool:
+    """Whether a file is in some code page, other than by non-breaking spaces. Its letters are then a guess."""
+    content = Path(path).read_bytes()
+    content = gzip.decompress(content) if content[:2] == b"\x1f\x8b" else content
+    undecoded = set(content.decode("utf-8", "surrogateescape")) - {"\udca0"}
+    return _encoding(content[:512])[0] == "utf-8" and any("\udc80" <= letter <= "\udcff" for letter in undecoded)
+
+
 def read_text(path: PathLike, limit: int = MAX_TEXT) -> str:
     """A whole file, as `text_chunks` reads it. One of more than `limit` characters is refused."""
     pieces, size = [], 0

@@ -104,11 +104,7 @@ def _settings(session: Session, stem: str) -> tuple[list[str], dict[str, str]]:
             continue
         if declared.unknown:
             raise InputError(f"cannot save the {kind} style: {declared.unknown}")
-        forces.append(Command.of(f"{kind}_style", declared.style, *declared.arguments))
-        forces += [Command.of(f"{kind}_modify", *words) for words in declared.modifiers]
-        forces += [
-            Command.of(f"{kind}_coeff", *(declared.files.get(word, word) for word in row)) for row in declared.rows
-        ]
+        forces += map(Command.parse, declared.commands())
     lines, files = [], {}
     for command in [*forces, *(command for command in kept if command.name != "labelmap")]:
         words = list(command.words)

@@ -99,6 +99,14 @@ class Declaration:
     def hybrid(self) -> bool:
         return self.style.startswith("hybrid")
 
+    def commands(self) -> list[str]:
+        """The commands that say it all again, from any directory."""
+        lines = [render(f"{self.kind}_style", self.style, *self.arguments)]
+        lines += [render(f"{self.kind}_modify", *words) for words in self.modifiers]
+        return lines + [
+            render(f"{self.kind}_coeff", *(self.files.get(word, word) for word in row)) for row in self.rows
+        ]
+
     def substyles(self, known: Collection[str]) -> list[tuple[str, Words]]:
         """Each style with its arguments. In a hybrid, a sub-style begins at each word in `known`."""
         if not self.hybrid:

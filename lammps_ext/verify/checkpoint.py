@@ -8,14 +8,20 @@ from lammps_ext.session.session import Send, Session
 from lammps_ext.verify.computes import check_computes
 from lammps_ext.verify.forces import check_forces
 from lammps_ext.verify.molecules import check_templates
+from lammps_ext.verify.probes.thorough import probe
 from lammps_ext.verify.report import Report
 
+#: The most force fields of one script that are probed.
+MAX_PROBED = 5
 
-def check_now(session: Session) -> Report:
+
+def check_now(session: Session, thorough: bool = False) -> Report:
     """Compare everything that has a reference, in the state that the simulation is in."""
     report = check_templates(session, session.templates)
     if session.engine.call(Instance.setting, "box_exist") or not report.checks:
         report.extend(check_state(session))
+        if thorough:
+            report.extend(probe(session))
     return report
 
 
@@ -29,7 +35,9 @@ def check_state(session: Session, costly: bool | None = None) -> Report:
 class Checker:
     """Checks a script around each run, into one report. A state that has just been checked is not checked again."""
 
-    def __init__(self, report: Report) -> None:
+    def __init__(self, report: Report, thorough: bool = False) -> None:
+        self._thorough = thorough
+        self._probed: set[str] = set()
         self._report = report
         self._checked: tuple[int, int] | None = None
 
@@ -51,10 +59,22 @@ class Checker:
         if state != self._checked:
             self._report.extend(check_state(session, costly=False))
             self._checked = state
-        if after:
+        if not after:
+            self._probe(session)
+        else:
             self._report.extend(check_computes(session, costly=True))
+
+    def _probe(self, session: Session) -> None:
+        """Once for each force field."""
+        if self._thorough and (field := repr(session.setup.forces)) not in self._probed:
+            self._probed.add(field)
+            if len(self._probed) <= MAX_PROBED:
+                self._report.extend(probe(session))
+            else:
+                self._report.warn(f"only the first {MAX_PROBED} force fields of the script were probed")
 
     def finish(self, session: Session) -> None:
         """A script that never runs is checked as it ends."""
         if self._checked is None and session.engine.call(Instance.setting, "box_exist"):
             self._report.extend(check_state(session))
+            self._probe(session)

@@ -16,6 +16,7 @@ from lammps_ext.model.arrays import Ints
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.neighbours import with_images
 from lammps_ext.session.session import Session
+from lammps_ext.styles.setup import Setup
 from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.forces import make_energy_current
 from lammps_ext.verify.report import Check, Report
@@ -23,7 +24,7 @@ from lammps_ext.verify.report import Check, Report
 #: Sums in another order, and a few steps of their consequences, stay below this.
 RANK_TOLERANCE = 1e-9
 #: A difference is drift if nudging the positions gives at least this fraction of it.
-_DRIFT_MARGIN = 0.01
+DRIFT_MARGIN = 0.01
 #: The nudge is well above rounding, so that it is sure to meet the small steps in cutoffs and tables that
 #: rounding meets by chance.
 _NUDGE = 1e-13
@@ -54,12 +55,23 @@ class State:
         fresh = not after and not session.energy_is_current()
         tallied = not make_energy_current(session)
         atoms = session.engine.call(take_snapshot, forces=fresh and tallied)
-        names = [fix[1] for fix in session.setup.fixes.values()]
-        names += [session.setup.forces["pair"].style, *session.setup.forces["pair"].arguments]
-        random = next((name for name in names if _RANK_RANDOM.search(name)), "")
-        if any(re.search(r"\b(random|normal)\(", " ".join(words)) for words in session.setup.variables.values()):
-            random = random or "a variable with random()"
-        return cls(atoms, session.engine.call(live_energy, "pe") if tallied else None, after, origin, random)
+        return cls(
+            atoms,
+            session.engine.call(live_energy, "pe") if tallied else None,
+            after,
+            origin,
+            rank_random_style(session.setup),
+        )
+
+
+def rank_random_style(setup: Setup) -> str:
+    """A style in force whose random numbers depend on the ranks, if there is one."""
+    names = [fix[1] for fix in setup.fixes.values()]
+    names += [setup.forces["pair"].style, *setup.forces["pair"].arguments]
+    random = next((name for name in names if _RANK_RANDOM.search(name)), "")
+    if any(re.search(r"\b(random|normal)\(", " ".join(words)) for words in setup.variables.values()):
+        random = random or "a variable with random()"
+    return random
 
 
 def nudge_positions(instance: Instance) -> None:
@@ -71,19 +83,19 @@ def nudge_positions(instance: Instance) -> None:
     overwrite(instance, "x", ids, positions + inwards * steps * np.maximum(np.abs(positions), box.lengths.min()))
 
 
-def _spacing(atoms: Snapshot) -> float:
+def mean_spacing(atoms: Snapshot) -> float:
     return float((atoms.box.volume / max(len(atoms), 1)) ** (1 / atoms.box.dimension))
 
 
-def _matching(first: Snapshot, second: Snapshot) -> Ints:
+def matching_rows(first: Snapshot, second: Snapshot) -> Ints:
     """The row of `second` for each atom of `first`: by ID, or by position where the ranks numbered them anew."""
     from scipy.spatial import cKDTree
 
     rows = np.arange(len(first))
     gaps = first.box.minimum_image(first.positions - second.positions)
-    if not len(rows) or not np.isfinite(gaps).all() or np.abs(gaps).max() < 1e-3 * _spacing(first):
+    if not len(rows) or not np.isfinite(gaps).all() or np.abs(gaps).max() < 1e-3 * mean_spacing(first):
         return rows
-    points, owners = with_images(second.box, second.positions, min(_spacing(first), second.box.widths.min()) / 100)
+    points, owners = with_images(second.box, second.positions, min(mean_spacing(first), second.box.widths.min()) / 100)
     nearest = owners[cKDTree(points).query(first.box.wrap(first.positions)[0])[1]]
     return nearest if len(np.unique(nearest)) == len(rows) else rows
 
@@ -93,7 +105,7 @@ def _compare(subject: Subject, first: State, second: State) -> dict[str, Check]:
     if len(a) != len(b) or a.step != b.step:
         reason = f"{len(b)} atoms at step {b.step}, against {len(a)} at step {a.step}"
         return {"positions": replace(subject.verdict("differs", reason, "positions"), error=1.0)}
-    rows, spacing = _matching(a, b), _spacing(a)
+    rows, spacing = matching_rows(a, b), mean_spacing(a)
     force = float(np.abs(a.forces).max(initial=0)) if a.forces is not None else 0.0
     energy = max(abs(first.energy or 0.0), force * spacing)
     nearest = a.positions + a.box.minimum_image(b.positions[rows] - a.positions)
@@ -167,7 +179,7 @@ def _harmless_cause(
     seen, expected = (
         max((check.error or 0 for check in group.values()), default=math.inf) for group in (checks, drift)
     )
-    if math.isfinite(seen) and expected >= _DRIFT_MARGIN * seen:
+    if math.isfinite(seen) and expected >= DRIFT_MARGIN * seen:
         return (
             f"chaotic drift in {state.origin}: the runs end {seen:.0e} apart, and a change in the 13th digit of "
             f"the positions moves the result by {expected:.0e} on the same ranks"

@@ -68,9 +68,9 @@ class _Job:
         if status := Interpreter(session).run_text(self.text, os.fspath(self.path)):
             raise LammpsError(f"the script ended with 'quit {status}'", origin=os.fspath(self.path))
 
-    def checked(self, ranks: int, report: Report, keep_states: bool) -> list[State]:
+    def checked(self, ranks: int, report: Report, keep_states: bool, thorough: bool = False) -> list[State]:
         states: list[State] = []
-        checker = Checker(report)
+        checker = Checker(report, thorough)
 
         def visit(session: Session, command: Command, after: bool) -> None:
             if keep_states and sum(len(state.atoms) for state in states) <= MAX_KEPT_ATOMS:
@@ -107,11 +107,13 @@ def check_script(
     ranks: int | Sequence[int] = 1,
     variables: Mapping[str, object] | None = None,
     steps: int | None = None,
+    thorough: bool = False,
     progress: Callable[[str], None] = lambda message: None,
 ) -> Report:
     """Run a script on each number of ranks, and check it before and after each `run` and `minimize`.
 
     The script finds its files beside itself, and what it writes is thrown away. `steps` shortens each run.
+    `thorough` adds the probes that need no reference.
     """
     counts = list(
         dict.fromkeys(whole("a number of ranks", n, 1) for n in ([ranks] if isinstance(ranks, int) else ranks))
@@ -122,7 +124,7 @@ def check_script(
     limit = None if steps is None else whole("steps", steps, 0)
     job, report = _Job(Path(script), read_text(script, MAX_SCRIPT_TEXT), texts, limit, progress), Report()
     try:
-        first = job.checked(counts[0], report, len(counts) > 1)
+        first = job.checked(counts[0], report, len(counts) > 1, thorough)
         for count in counts[1:]:
             states = job.checked(count, report, True)
             report.extend(compare_ranks(first, states, (counts[0], count), lambda k: job.nudged(counts[0], k)))

@@ -251,6 +251,9 @@ def test_rows_from_a_spreadsheet():
     for _, content in [*savings(text), ("semicolons", b"sep=;\nT;name;\n1.5;-2;\n;;\n2;b;")]:
         Path("rows.csv").write_bytes(content)
         assert read_rows("rows.csv") == [{"T": "1.5", "name": "-2"}, {"T": "2", "name": "b"}]
+    Path("rows.csv").write_bytes("name\nПоно".encode("cp1251"))  # noqa: RUF001
+    with pytest.raises(InputError, match="save it as UTF-8"):
+        read_rows("rows.csv")
     with pytest.raises(InputError, match=r"rows.csv:2: '1,5' is no number"):
         read_rows(write("rows.csv", "T;name\n1,5;a"))
 

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 
 import pytest
 from support import BIN, MELT, write
@@ -27,6 +28,9 @@ def hosts():
             ]
         for line in lines:
             subprocess.run(["ip", *line.split()], check=True)
+        for name in names:  # a link takes a moment to come up
+            while "state UP" not in subprocess.check_output(["ip", "-n", name, "link", "show", "wire"], text=True):
+                time.sleep(0.05)
         yield names
     finally:
         for name in names:
@@ -37,7 +41,8 @@ def hosts():
 def test_a_batch_across_two_hosts(hosts, ranks):
     # The launcher takes this for ssh. Each host gets a name of its own too, so that MPI does not share memory.
     cases = "".join(f"{address}) name={name};; " for address, name in zip(ADDRESSES, hosts, strict=True))
-    remote = f'#!/bin/sh\nshift\ncase $1 in {cases}esac\nshift\nexec ip netns exec $name unshare -u sh -c "hostname $name; $*"\n'
+    remote = f"#!/bin/sh\nshift\ncase $1 in {cases}esac\nshift\n"
+    remote += 'exec ip netns exec $name unshare -u sh -c "hostname $name; $*"\n'
     write("remote", remote).chmod(0o755)
     script = write("in", MELT + 'velocity all scale $T\nrun 20\nshell "hostname > host"\nshell sleep 0.2')
     launcher = [

@@ -1,0 +1,150 @@
+"""Finding regression cases, and running them in parallel."""
+
+from __future__ import annotations
+
+import os
+import re
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from lammps_ext.batch.pool import Pool, Slot
+from lammps_ext.batch.progress import progress_bar
+from lammps_ext.errors import Error, FileFormatError, InputError, InstallationError
+from lammps_ext.io.log import parse_log
+from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, read_text
+from lammps_ext.regression import script_case
+from lammps_ext.regression.baseline import SUFFIX, Recording, baseline_path, read_baseline, write_baseline
+from lammps_ext.regression.force_case import ForceCase, run_case
+from lammps_ext.regression.outcome import Outcome, Status
+from lammps_ext.regression.published import command_line_variables, published_logs
+from lammps_ext.regression.tolerances import Tolerances, stated_in
+
+_SCRIPT = re.compile(r"in\..+|.+\.(in|lmp)")
+
+
+@dataclass(frozen=True)
+class Case:
+    """`kind` is "baseline", "log" or "force-style"."""
+
+    path: Path
+    kind: str
+
+
+def _cases_of(path: Path, record: bool, named: bool) -> Iterator[Case]:
+    if path.suffix in (".yaml", ".yml"):
+        with open(path, "rb") as stream:
+            if not record and (
+                named or re.search(rb"prerequisites|input_file|init_forces", stream.read(1 << 16).replace(b"\0", b""))
+            ):
+                yield Case(path, "force-style")
+    elif path.suffix == SUFFIX:
+        if not record and (named or not _SCRIPT.fullmatch(path.stem) or not path.with_suffix("").exists()):
+            yield Case(path.with_suffix(""), "baseline")
+    elif named or _SCRIPT.fullmatch(path.name):
+        logs = not record and published_logs(path)
+        if record or baseline_path(path).exists() or (named and not logs):
+            yield Case(path, "baseline")
+        if logs:
+            yield Case(path, "log")
+
+
+def find_cases(paths: Iterable[PathLike], record: bool = False) -> list[Case]:
+    """The cases in files and below folders. For recording, that is every script."""
+    cases: list[Case] = []
+    for path in map(Path, paths):
+        if not path.exists():
+            raise InputError(f"there is no file or folder {path}")
+        cases += _cases_of(path, record, True) if path.is_file() else []
+        for folder, below, names in os.walk(path):
+            below[:] = sorted(name for name in below if not name.startswith("."))
+            files = [Path(folder, name) for name in sorted(names) if not name.startswith(".")]
+            cases += [case for file in files if file.is_file() for case in _cases_of(file, record, False)]
+    return list(dict.fromkeys(cases))
+
+
+@dataclass(frozen=True)
+class _Settings:
+    ranks: int
+    timeout: float | None
+    tolerances: Tolerances
+
+    def script(self, case: Case) -> script_case.Script:
+        path = case.path.absolute().parent.resolve() / case.path.name
+        return script_case.Script(path, read_text(case.path, MAX_SCRIPT_TEXT), self.ranks, self.timeout)
+
+    def test(self, slot: Slot, case: Case) -> tuple[Status, str]:
+        script = self.script(case)
+        tolerances = stated_in(case.path, script.text) | self.tolerances
+        if case.kind == "force-style":
+            return slot.call(self.ranks, self.timeout, run_case, ForceCase.read(script.path), tolerances)
+        if case.kind == "baseline":
+            if not baseline_path(case.path).exists():
+                return "skipped", "it has no baseline and no published log: make a baseline with --record"
+            expected = min(read_baseline(baseline_path(case.path)), key=lambda one: abs(one.ranks - self.ranks))
+        else:
+            ranks, path = min(published_logs(case.path).items(), key=lambda item: (abs(item[0] - self.ranks), item[0]))
+            log = read_text(path)
+            expected = Recording(path.name, ranks, "", parse_log(log))
+            if not any(run.printed for run in expected.runs):
+                return "skipped", f"{path.name} has no thermo rows"
+            script = replace(script, variables=command_line_variables(script.text, log))
+        return script_case.compare(slot, script, expected, tolerances, rounded=case.kind == "log")
+
+
+def run_tests(
+    paths: Iterable[PathLike],
+    ranks: Sequence[int] = (1,),
+    record: bool = False,
+    tolerances: Tolerances | None = None,
+    timeout: float | None = None,
+    workers: int | None = None,
+) -> list[Outcome]:
+    """Run every case on each number of ranks, or with `record` write a baseline beside each script."""
+    cases, outcomes = find_cases(paths, record), []
+    recordings: dict[Case, list[Recording]] = {case: [] for case in cases}
+    counts: Counter[str] = Counter()
+
+    def recorded(slot: Slot, case: Case) -> tuple[Status, str]:
+        seen = script_case.observe(slot, settings.script(case), start=True)
+        if problem := seen.failure or seen.recording.problem():
+            return "skipped" if "no thermo rows" in problem else "failed", f"nothing was recorded: {problem}"
+        recordings[case].append(seen.recording)
+        return "recorded", ""
+
+    def timed(slot: Slot, case: Case) -> Outcome:
+        start, work = time.monotonic(), recorded if record else settings.test
+        return Outcome(
+            str(case.path), case.kind, settings.ranks, *_attempt(lambda: work(slot, case)), time.monotonic() - start
+        )
+
+    with progress_bar(len(cases) * len(ranks)) as show:
+        for count in ranks:
+            settings, done = _Settings(count, timeout, tolerances or {}), {}
+            with closing(Pool(workers, count)) as pool:
+                for case, outcome in pool.map(timed, cases):
+                    assert isinstance(outcome, Outcome)
+                    done[case] = outcome
+                    counts[outcome.status] += 1
+                    show(counts)
+            outcomes += [done[case] for case in cases]
+    for case, made in recordings.items():
+        if len(made) == len(ranks):
+            write_baseline(made, baseline_path(case.path))
+    written = {str(case.path) for case, made in recordings.items() if len(made) == len(ranks)}
+    undone = {"status": "failed", "message": "nothing was recorded, since the script failed on other ranks"}
+    return [replace(one, **undone) if one.status == "recorded" and one.name not in written else one for one in outcomes]  # type: ignore[arg-type]
+
+
+def _attempt(work: Callable[[], tuple[Status, str]]) -> tuple[Status, str]:
+    try:
+        return work()
+    except InstallationError:
+        raise
+    except Error as error:
+        return "error" if isinstance(error, FileFormatError) or "cannot read" in str(error)[:11] else "failed", str(
+            error
+        )

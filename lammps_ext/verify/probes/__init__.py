@@ -1,0 +1,1 @@
+"""Checks that need no reference, so that they serve every force style."""
