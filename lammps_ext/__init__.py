@@ -29,7 +29,10 @@ if TYPE_CHECKING:
     from lammps_ext.styles import angle as angle
     from lammps_ext.styles import bond as bond
     from lammps_ext.styles import compute as compute
+    from lammps_ext.styles import dihedral as dihedral
+    from lammps_ext.styles import improper as improper
     from lammps_ext.styles import pair as pair
+    from lammps_ext.styles.base import register as register
     from lammps_ext.styles.nanotube import Nanotube as Nanotube
     from lammps_ext.styles.template import Entry as Entry
     from lammps_ext.styles.template import Template as Template
@@ -58,6 +61,9 @@ _PLACES = {
     "compute": "styles.compute",
     "plot": "plot",
     "crystals": "model.crystals",
+    "dihedral": "styles.dihedral",
+    "improper": "styles.improper",
+    "register": "styles.base",
     "io": "io",
     "pair": "styles.pair",
 }

@@ -34,10 +34,11 @@ def command(
     from lammps_ext.regression.outcome import exit_status, summary, write_junit
     from lammps_ext.regression.runner import run_tests
     from lammps_ext.regression.tolerances import parse_tolerances
+    from lammps_ext.verify.forces import KNOWN_FAULT
 
     outcomes = run_tests(paths, list(dict.fromkeys(ranks)), record, parse_tolerances(tolerance), timeout, workers)
     for outcome in outcomes:
-        if verbose or outcome.status != "passed":
+        if verbose or outcome.status != "passed" or KNOWN_FAULT in outcome.message:
             click.echo(str(outcome))
     click.echo(summary(outcomes) if outcomes else "no case was found: --record makes a baseline for a script")
     if junit:

@@ -58,3 +58,13 @@ def atomic_units(units: str | None, user: str) -> AtomicUnits:
     if unit_system(units) == "lj":
         raise InputError(f"{user} does not work in lj units: use one of {', '.join(_ATOMIC)}")
     return _ATOMIC[units]
+
+
+#: 1 / (4 pi epsilon_0), to LAMMPS's digits.
+_COULOMB = {"real": 332.06371, "metal": 14.399645, "si": 8.9876e9, "micro": 8.987556e6, "nano": 230.7078669}
+
+
+def coulomb_constant(units: str | None) -> float:
+    if units is None:
+        raise InputError("a Coulomb term needs the units: give the snapshot some, as in atoms.replace(units='real')")
+    return _COULOMB.get(unit_system(units), 1.0)

@@ -29,7 +29,8 @@ class Evaluation:
 
     For each quantity, `scales` has the size of the contributions that add up to it, which is what an error is
     measured against, and `slack` bounds the error of the approximations in `notes`. `borderline` counts pairs
-    that lie on their cutoff.
+    that lie on their cutoff. `aside` is the part of the energy that LAMMPS does not book under the style itself: a
+    tail correction, or the 1-4 terms of a dihedral.
     """
 
     ids: Ints
@@ -43,6 +44,7 @@ class Evaluation:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     borderline: int = 0
+    aside: float = 0.0
 
     def quantity(self, name: str) -> Floats:
         """One of `QUANTITIES`."""
@@ -83,17 +85,18 @@ class Tally:
         self._energies, self._forces, self._virial = np.zeros(len(ids)), np.zeros((3, len(ids))), np.zeros((3, 3))
         self._scales, self._slack = _Sizes(len(ids)), _Sizes(len(ids))
         self._clamped = 0
+        self._uniform = self.aside = 0.0
         self.terms = self.borderline = 0
         self.notes: list[str] = []
         self.warnings: list[str] = []
 
-    def add(self, atoms: list[Ints], arms: list[Floats], coordinates: Sequence[Coordinate], formula: Formula) -> None:
+    def add(self, atoms: list[Ints], arms: list[Floats], coordinates: Sequence[Coordinate], formula: Formula) -> float:
         """Add terms whose energy is `formula(*coordinates)`, shared equally among each term's atoms.
 
-        `atoms` holds the rows of the first atom and then of the end of each arm.
+        `atoms` holds the rows of the first atom and then of the end of each arm. Returns their energy.
         """
         if not len(atoms[0]):
-            return
+            return 0.0
         values = [coordinate.value for coordinate in coordinates]
         pulls = [np.zeros_like(arm) for arm in arms]
         with np.errstate(all="ignore"):  # NaN is a result like any other: it never agrees
@@ -112,6 +115,7 @@ class Tally:
                 energy_slack += np.abs(slope) * coordinate.blur
                 force_slack += np.abs(slope) * coordinate.gradient_blur * coordinate.leverage
                 self._clamped += coordinate.clamped
+                self.borderline += coordinate.singular
         for rows in atoms:
             np.add.at(self._energies, rows, energy / len(atoms))
         for rows, arm, pull in zip(atoms[1:], arms, pulls, strict=True):
@@ -124,25 +128,46 @@ class Tally:
         if energy_slack.any() or force_slack.any():
             self._slack.add(atoms, energy_slack, force_slack, reach)
         self.terms += len(energy)
+        return float(energy.sum())
+
+    def add_own(self, rows: Ints, energies: Floats) -> None:
+        """Add an energy to each of some atoms, without any force."""
+        self._energies[rows] += energies
+        self._scales.energies[rows] += np.abs(energies)
+
+    def add_uniform(self, energy: float, virial: float) -> None:
+        """Add an energy that belongs to no atom, and the same to each diagonal part of the virial."""
+        self._uniform += energy
+        self.aside += energy
+        self._virial += virial * np.eye(3)
+        self._scales.virial += abs(virial)
+
+    def allow(self, atoms: list[Ints], energy: Floats, force: Floats, reach: Floats) -> None:
+        """Add a bound on the error of each term's energy and force, whose atoms are `reach` apart."""
+        self._slack.add(atoms, energy, force, reach)
+
+    def note(self, text: str) -> None:
+        self.notes += [text] * (text not in self.notes)
 
     def result(self) -> Evaluation:
-        notes = list(self.notes)
+        notes, scales = list(self.notes), self._scales.totals()
         if self._clamped:
             notes.append(
-                f"within {np.degrees(SMALLEST_SINE):.3f} degrees of a straight line LAMMPS clamps sin(theta) to "
+                f"within {np.degrees(SMALLEST_SINE):.3f} degrees of 0 or 180 LAMMPS clamps sin(theta) to "
                 f"{SMALLEST_SINE}, which weakens the force, and its arc cosine loses digits; "
                 "the reference allows for both"
             )
         return Evaluation(
             self._ids.copy(),
-            float(self._energies.sum()),
+            float(self._energies.sum()) + self._uniform,
             self._energies,
             np.ascontiguousarray(self._forces.T),
             self._virial[_VIRIAL_ROWS, _VIRIAL_COLUMNS],
             self.terms,
-            self._scales.totals(),
+            scales | {"energy": scales["energy"] + abs(self._uniform)},
             self._slack.totals(),
             tuple(notes),
             tuple(self.warnings),
             self.borderline,
+            self.aside,
         )

@@ -44,6 +44,9 @@ class Surroundings:
     neighbour list, unless `keeps_special` (a kspace style has that effect). `type_pairs` masks the pairs of
     types that a sub-style of a hybrid is given, indexed by type. With `as_lammps`, a reference follows the
     approximations that LAMMPS makes on purpose and notes each; without, it is exact.
+
+    `g_ewald` splits a long-range Coulomb sum, and is known to the fraction `g_ewald_error`. `one_four` has the
+    epsilon and the sigma that dihedral charmm takes from the pair style, indexed by type.
     """
 
     special_lj: Weights = (0.0, 0.0, 0.0)
@@ -52,6 +55,10 @@ class Surroundings:
     exclusions: tuple[Exclusion, ...] = ()
     type_pairs: Bools | None = field(default=None, compare=False)
     as_lammps: bool = False
+    dielectric: float = 1.0
+    g_ewald: float | None = None
+    g_ewald_error: float = 0.0
+    one_four: tuple[Floats, Floats] | None = field(default=None, compare=False)
 
     @property
     def unlisted(self) -> Bools:

@@ -21,7 +21,7 @@ from lammps_ext.session.forcefield import live_style, special_weights, stateful_
 from lammps_ext.session.ghosts import set_ghost_reach
 from lammps_ext.session.remedies.hexorder import StandIn
 from lammps_ext.session.session import Session
-from lammps_ext.styles.compute import Compute, HexOrder, HexOrderResult
+from lammps_ext.styles.compute import Compute, Coord, HexOrder, HexOrderResult
 from lammps_ext.styles.compute.saed import Saed, units_problem
 
 _ID = "evaluated"
@@ -85,6 +85,14 @@ def _(compute: HexOrder, session: Session, atoms: Snapshot, method: str | None) 
     return HexOrderResult(
         atoms, as_complex(values), counts.astype(np.int32), tuple(map(str, compute.types)), compute.degree, group
     )
+
+
+@evaluate.register
+def _(compute: Coord, session: Session, atoms: Snapshot, method: str | None) -> Array:
+    if method == "lammps":
+        return np.asarray(own_values(session, compute, "atom").values, np.int64).reshape(len(atoms), -1)
+    group, among = members(session, compute.group), members(session, compute.among)
+    return compute.reference(atoms, group, special_weights(session), among)
 
 
 @evaluate.register

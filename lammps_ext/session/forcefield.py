@@ -11,12 +11,15 @@ import numpy as np
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.values import group_members
 from lammps_ext.errors import InputError, NotModelledError
+from lammps_ext.io.numbers import to_float
+from lammps_ext.model.arrays import Floats
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.surroundings import Exclusion, Surroundings
 from lammps_ext.session.session import Session
 from lammps_ext.styles.base import plain_name
 from lammps_ext.styles.bonded import ByType
 from lammps_ext.styles.declaration import Declaration, Part, Words
+from lammps_ext.styles.pair import LjCharmmCoulLong
 from lammps_ext.styles.setup import Setup
 
 #: Pair styles that need their bonded pairs, so that LAMMPS keeps those on the list for all styles.
@@ -99,11 +102,42 @@ def neighbour_list_settings(session: Session, atoms: Snapshot) -> Surroundings:
 
 def surroundings(session: Session, atoms: Snapshot, part: Part) -> Surroundings:
     """What decides which pairs a style sees in the live simulation."""
+    dielectric = to_float(session.setup.latest.get("dielectric", ("1",))[0])
     if part.kind != "pair":
-        return Surroundings(as_lammps=True)
+        weighted = (part.kind, plain_name(part.name)) == ("dihedral", "charmm")
+        return Surroundings(
+            as_lammps=True, dielectric=dielectric, one_four=_one_four(session, atoms) if weighted else None
+        )
     if "special" in part.modifiers or part.modifiers.get("compute", ("yes",))[0] in ("no", "off"):
         raise NotModelledError("pair_modify special and pair_modify compute no are not modelled")
-    return replace(neighbour_list_settings(session, atoms), type_pairs=part.type_pairs if part.hybrid else None)
+    around = replace(neighbour_list_settings(session, atoms), dielectric=dielectric)
+    if "coul/long" in part.name:
+        g_ewald, error = _splitting(session)
+        around = replace(around, g_ewald=g_ewald, g_ewald_error=error)
+    return replace(around, type_pairs=part.type_pairs if part.hybrid else None)
+
+
+def _one_four(session: Session, atoms: Snapshot) -> tuple[Floats, Floats] | None:
+    for part in live_parts(session, "pair"):
+        if re.fullmatch("lj/charmm/coul/(long|charmm|msm)", plain_name(part.name)) and not (
+            part.hybrid or part.unknown
+        ):
+            tables = LjCharmmCoulLong.assemble(replace(part, arguments=part.arguments[:2])).tables(atoms)
+            return tables["epsilon14"], tables["sigma14"]
+    return None
+
+
+def _splitting(session: Session) -> tuple[float, float]:
+    """The Ewald parameter g, and its relative error. Unless a command sets it, LAMMPS tells it only on the screen."""
+    words = [word for words in session.setup.kept.get("kspace_modify", []) for word in words]
+    given = [to_float(value) for word, value in itertools.pairwise(words) if word == "gewald"]
+    if given and given[-1]:
+        return given[-1], 0.0
+    screen = session.engine.call(Instance.output, everything=True)
+    printed = re.findall(r"^ *(?:Coulomb )?G vector[^=\n]*= *(\d[\d.eE+-]*)", screen, re.M)
+    if not printed:
+        raise NotModelledError("the kspace style has not told its G vector; kspace_modify gewald sets it")
+    return float(printed[-1]), 5e-8
 
 
 def declares(session: Session, kind: str, name: str) -> bool:

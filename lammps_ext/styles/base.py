@@ -5,13 +5,14 @@ from __future__ import annotations
 import hashlib
 import math
 import numbers
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
 
-from lammps_ext.errors import InputError
+from lammps_ext.errors import InputError, LammpsWarning
 from lammps_ext.io.text import PathLike
 
 if TYPE_CHECKING:
@@ -59,15 +60,20 @@ class Style:
 
 _S = TypeVar("_S", bound=type[Style])
 _STYLES: dict[tuple[str, str], type[Style]] = {}
-_FAMILIES = ("pair", "bond", "angle", "compute")
+_FAMILIES = ("pair", "bond", "angle", "dihedral", "improper", "compute")
+#: A package names the modules that register its styles in this group of entry points.
+ENTRY_POINTS = "lammps_ext.styles"
 
 
 def register(name: str) -> Callable[[_S], _S]:
     """A class decorator that makes a style known under its LAMMPS name."""
 
     def decorate(cls: _S) -> _S:
+        if not (isinstance(cls, type) and issubclass(cls, Style)):
+            raise InputError(f"{cls!r} must derive from a style, such as bond.BondStyle or pair.TwoBody")
         cls.name = name
-        _STYLES[cls.kind, name] = cls
+        if (cls.kind, name) not in _STYLES or not cls.__module__.startswith("lammps_ext."):  # a user's own wins
+            _STYLES[cls.kind, name] = cls
         return cls
 
     return decorate
@@ -77,6 +83,13 @@ def register(name: str) -> Callable[[_S], _S]:
 def _load_families() -> None:
     for family in _FAMILIES:
         import_module(f"lammps_ext.styles.{family}")
+    from importlib.metadata import entry_points
+
+    for point in entry_points(group=ENTRY_POINTS):
+        try:
+            point.load()
+        except Exception as error:
+            warnings.warn(f"the styles of {point.value} cannot be loaded: {error!r}", LammpsWarning, stacklevel=1)
 
 
 def registered_styles() -> dict[tuple[str, str], type[Style]]:

@@ -33,6 +33,8 @@ class BondedStyle(Style, Wrapper):
 
     #: The place in a term of the atom that the arms start from.
     origin: ClassVar[int] = 0
+    #: What is wrong with the force in some releases of LAMMPS. `faulty_slope` then gives it.
+    fault: ClassVar[str] = ""
 
     def __post_init__(self) -> None:
         for field in fields(self):  # type: ignore[arg-type]
@@ -50,6 +52,13 @@ class BondedStyle(Style, Wrapper):
         """The energy of each term. It is differentiated by a complex step, so it must take complex numbers."""
         raise NotImplementedError
 
+    def faulty_slope(self, coordinate: Floats) -> Floats:
+        """What those releases take for the derivative of the energy, by which the fault is recognised."""
+        raise NotImplementedError
+
+    def faulty_energy(self, coordinate: Any) -> Any:
+        return self.energy(np.real(coordinate)) + 1j * np.imag(coordinate) * self.faulty_slope(np.real(coordinate))
+
     def in_units(self, units: str | None) -> BondedStyle:
         """The style with all its coefficients as numbers in these units."""
         return self
@@ -57,6 +66,11 @@ class BondedStyle(Style, Wrapper):
     def borderline(self, *coordinates: Any, **named: Any) -> int:
         """How many terms sit on a jump in the force, where rounding decides the side."""
         return 0
+
+    def add_pairs(
+        self, tally: Tally, atoms: Snapshot, rows: list[Ints], arms: list[Floats], around: Surroundings
+    ) -> None:
+        """Add the non-bonded terms that the style is in charge of, if any."""
 
     def words(self) -> tuple[Word, ...]:
         """The words after the type in a coefficient command."""
@@ -194,12 +208,13 @@ class ByType(Wrapper):
                 arms += [sum(steps[style.origin : k]) for k in range(style.origin + 1, len(rows))]
                 yield style, block, [rows.pop(style.origin), *rows], [np.asarray(arm) for arm in arms]
 
-    def reference(self, atoms: Snapshot, around: Surroundings | None = None) -> Evaluation:
-        """Energy, forces and virial from the formulas."""
+    def reference(self, atoms: Snapshot, around: Surroundings | None = None, faulty: bool = False) -> Evaluation:
+        """Energy, forces and virial from the formulas, or with `faulty` as LAMMPS's known faults make them."""
         tally = Tally(atoms.ids)
         for style, _, rows, arms in self.blocks(atoms):
             coordinates = style.coordinates(arms, bool(around and around.as_lammps))
-            tally.add(rows, arms, coordinates, style.energy)
+            tally.add(rows, arms, coordinates, style.faulty_energy if faulty and style.fault else style.energy)
+            style.add_pairs(tally, atoms, rows, arms, around or Surroundings())
             tally.borderline += style.borderline(*(coordinate.value for coordinate in coordinates))
         return tally.result()
 

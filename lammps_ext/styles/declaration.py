@@ -46,6 +46,7 @@ class Part:
     position: int = 0
     repeat: int = 0
     unknown: str = ""
+    resettled: bool = False
 
     @property
     def type_pairs(self) -> Bools:
@@ -71,7 +72,8 @@ class Part:
         every = itertools.combinations_with_replacement(range(1, self.ntypes + 1), width) if self.hybrid else ()
         idle = [types for types in every if types not in self.coefficients and types not in self.mixed]
         # A many-body style takes no notice of `pair_coeff I J none`, so idle pairs go to a style that does nothing.
-        filler = ("zero", 1e-9) if idle and width == 2 else ()
+        # So do idle bonds, since LAMMPS asks each type for its length.
+        filler = {"pair": ("zero", 1e-9), "bond": ("zero",)}.get(self.kind, ()) if idle else ()
         lines = [render(f"{self.kind}_style", *["hybrid"] * len(named), self.name, *self.arguments, *filler)]
         lines += [render("pair_modify", keyword, *values) for keyword, values in self.modifiers.items()]
         for row in self.rows:
@@ -85,6 +87,7 @@ class Declaration:
     """All that a script has said about one kind of force.
 
     `unknown` gives the reason when that is not the whole truth, as with coefficients from a binary file.
+    `resettled` tells that the style's command was repeated after some of the coefficients.
     """
 
     kind: str
@@ -94,6 +97,7 @@ class Declaration:
     modifiers: list[Words] = field(default_factory=list)
     files: dict[str, Path] = field(default_factory=dict)
     unknown: str = ""
+    resettled: bool = False
 
     @property
     def hybrid(self) -> bool:
@@ -155,6 +159,7 @@ class Declaration:
                     position=k,
                     repeat=repeat,
                     unknown=unknown,
+                    resettled=self.resettled,
                 )
             )
         return parts

@@ -115,6 +115,7 @@ class Setup:
             new.modifiers = old.modifiers
             if not new.hybrid:
                 new.rows, new.files, new.unknown = old.rows, old.files, old.unknown
+                new.resettled = bool(old.rows)
                 if old.rows and old.arguments != new.arguments and len({len(row) for row in old.rows}) > 1:
                     new.unknown = "pair_style was repeated with other settings after its coefficients were given"
 
@@ -122,7 +123,7 @@ class Setup:
         declaration, width = self.forces[kind], 2 if kind == "pair" else 1
         types = [self.type_number("atom" if kind == "pair" else kind, word) for word in words[:width]]
         if all(word == "*" for word in types) and not declaration.hybrid:
-            declaration.rows, declaration.unknown = [], ""
+            declaration.rows, declaration.unknown, declaration.resettled = [], "", False
         declaration.rows.append((*types, *words[width:]))
         for word in words[width : width + 1 + 2 * declaration.hybrid]:
             if not is_number(word) and (path := find_potential(word, directory)):

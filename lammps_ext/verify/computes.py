@@ -12,6 +12,7 @@ from lammps_ext.styles.base import plain_name
 from lammps_ext.styles.declaration import Words
 from lammps_ext.verify.angles import check_local_energies
 from lammps_ext.verify.compare import Subject
+from lammps_ext.verify.coord import check_coord
 from lammps_ext.verify.forces import make_energy_current
 from lammps_ext.verify.hexorder import check_hexorder
 from lammps_ext.verify.report import Report
@@ -22,6 +23,7 @@ ComputeCheck = Callable[[Session, Snapshot, Subject, Words], Report]
 
 _CHECKS: dict[str, ComputeCheck] = {
     "angle/local": check_local_energies,
+    "coord/atom": check_coord,
     "hexorder/atom": check_hexorder,
     "saed": check_saed,
 }

@@ -15,7 +15,7 @@ from lammps_ext.model.bond_graph import special_pairs
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import QUANTITIES, Evaluation
 from lammps_ext.reference.surroundings import Surroundings
-from lammps_ext.session.forcefield import live_parts, live_style, stateful_style, surroundings
+from lammps_ext.session.forcefield import declares, live_parts, live_style, stateful_style, surroundings
 from lammps_ext.session.remedies.mesocnt_files import RESTART_FAULT
 from lammps_ext.session.session import Session
 from lammps_ext.styles.base import plain_name
@@ -26,6 +26,8 @@ from lammps_ext.verify.angles import check_buckled
 from lammps_ext.verify.compare import TOLERANCE, VIRIAL_COMPONENTS, Subject
 from lammps_ext.verify.isolate import isolated
 from lammps_ext.verify.report import Check, Report
+
+KNOWN_FAULT = "a known fault of LAMMPS: "
 
 
 def make_energy_current(session: Session, again: bool = False) -> str:
@@ -71,11 +73,11 @@ def _check_part(session: Session, atoms: Snapshot, part: Part, subject: Subject,
         interaction = part.interaction()
     if not np.isfinite(atoms.positions).all():
         return [subject.verdict("differs", "LAMMPS has positions that are NaN or infinite", "positions")]
+    obstacle = make_energy_current(session) or _booked_together(session, part)
     around = surroundings(session, atoms, part)
     reference = session.engine.once(lambda: interaction.reference(atoms, around))
     for message in reference.warnings:
         report.warn(message)
-    obstacle = make_energy_current(session)
     try:
         lammps = isolated(session, atoms, part, around)
     except LammpsError as error:
@@ -90,9 +92,27 @@ def _check_part(session: Session, atoms: Snapshot, part: Part, subject: Subject,
         if part.kind == "angle" and isinstance(interaction, ByType):
             checks += check_buckled(session, atoms, subject, interaction)
     differs = any(check.status == "differs" for check in checks)
+    if differs and isinstance(interaction, ByType) and (fault := interaction.styles[0][1].fault):
+        faulty = session.engine.once(lambda: interaction.reference(atoms, around, faulty=True))
+        if all(
+            compare_quantity(subject, name, lammps.quantity(name), faulty).status == "agrees" for name in QUANTITIES
+        ):
+            explained = ("forces", "virial")
+            return [
+                replace(c, reason=f"{KNOWN_FAULT}{fault}") if c.status == "differs" and c.quantity in explained else c
+                for c in checks
+            ]
     if differs and (doubt := _doubt(session, atoms, reference, around, part)):
         checks = [subject.verdict("unchecked", doubt, c.quantity) if c.status == "differs" else c for c in checks]
     return checks
+
+
+def _booked_together(session: Session, part: Part) -> str:
+    """Why the live pair energy is not that of the pair style alone."""
+    for kind, name in [("dihedral", "charmm"), ("dihedral", "charmmfsw"), ("bond", "quartic")]:
+        if part.kind == "pair" and not part.hybrid and declares(session, kind, name):
+            return f"{kind} {name} adds to the live pair energy"
+    return ""
 
 
 def compare_quantity(subject: Subject, name: str, lammps: object, reference: Evaluation) -> Check:
@@ -114,6 +134,8 @@ def _live_check(
     session: Session, part: Part, subject: Subject, reference: Evaluation, scratch: Check, report: Report
 ) -> Check:
     """The energy of the live simulation, which shows state that the commands do not."""
+    if part.hybrid or part.kind != "pair":
+        reference = replace(reference, energy=reference.energy - reference.aside)
 
     def compared() -> Check:
         compute, index = f"pe {part.kind}", None
@@ -146,7 +168,7 @@ def _live_check(
 def _doubt(session: Session, atoms: Snapshot, reference: Evaluation, around: Surroundings, part: Part) -> str:
     """Why a difference may be no one's fault."""
     if reference.borderline:
-        return "some terms lie exactly on their cutoff or threshold, where rounding decides the side; move it a little"
+        return "some terms lie exactly on their cutoff or threshold, or so near a straight line that rounding decides"
     if part.kind == "pair" and len(atoms.bonds):
         derived = special_pairs(len(atoms), atoms.index(atoms.bonds[:, 1:]))
         weights = zip(around.special_lj, around.special_coul, strict=True)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
 from lammps_ext.engine.instance import Instance
@@ -34,11 +36,28 @@ def isolated(session: Session, atoms: Snapshot, part: Part, around: Surroundings
         floor = _NEARLY_ZERO if around.keeps_special else 0.0
         lj = [weight or floor for weight in around.special_lj]
         lines.append(render("special_bonds", "lj", *lj, "coul", *around.special_coul))
-    else:
-        lines.append("special_bonds lj/coul 1 1 1")
+    else:  # dihedral charmm wants no 1-4 pairs from the pair style
+        lines.append(f"special_bonds lj/coul 1 1 {0 if around.one_four else 1}")
     lines += load_commands(bare, style, path).values()
     lines += _neighbours(session, bare, around) if part.kind == "pair" else [_reach(bare, bare.terms(part.kind))]
-    return session.engine.call(evaluate_alone, [*lines, *part.commands()], part.kind)
+    lines += [*part.commands(), *_electrostatics(bare, around)]
+    return session.engine.call(evaluate_alone, lines, f"{part.kind} pair" if around.one_four else part.kind)
+
+
+def _electrostatics(atoms: Snapshot, around: Surroundings) -> list[str]:
+    """The styles that a long-range pair style and dihedral charmm take their settings from, kept idle."""
+    lines = [render("dielectric", around.dielectric)]
+    if around.g_ewald:
+        slab = () if all(atoms.box.periodic) else ("slab", 3.0)
+        lines += ["kspace_style ewald 0.1", render("kspace_modify", "gewald", around.g_ewald, "compute", "no", *slab)]
+        lines.append("kspace_modify kmax/ewald 1 1 1")
+    if around.one_four:
+        epsilon, sigma = around.one_four
+        reach = (atoms.box.volume / len(atoms)) ** (1 / atoms.box.dimension)
+        lines += [render("pair_style", "lj/charmm/coul/charmm", reach / 2, reach), "neigh_modify exclude group all all"]
+        types = itertools.combinations_with_replacement(range(1, atoms.ntypes + 1), 2)
+        lines += [render("pair_coeff", i, j, 0, 1, epsilon[i, j], sigma[i, j]) for i, j in types]
+    return lines
 
 
 def _stripped(atoms: Snapshot, part: Part) -> Snapshot:

@@ -1,7 +1,34 @@
 """Angle styles."""
 
 from lammps_ext.styles.angle.base import AngleStyle, Raw
+from lammps_ext.styles.angle.charmm import Charmm
+from lammps_ext.styles.angle.cosine import Cosine
+from lammps_ext.styles.angle.cosine_delta import CosineDelta
+from lammps_ext.styles.angle.cosine_periodic import CosinePeriodic
+from lammps_ext.styles.angle.cosine_shift import CosineShift
+from lammps_ext.styles.angle.cosine_squared import CosineSquared
+from lammps_ext.styles.angle.fourier import Fourier
+from lammps_ext.styles.angle.fourier_simple import FourierSimple
+from lammps_ext.styles.angle.harmonic import Harmonic
 from lammps_ext.styles.angle.mesocnt import Mesocnt
+from lammps_ext.styles.angle.mm3 import Mm3
+from lammps_ext.styles.angle.quartic import Quartic
 from lammps_ext.styles.bonded import ByType
 
-__all__ = ["AngleStyle", "ByType", "Mesocnt", "Raw"]
+__all__ = [
+    "AngleStyle",
+    "ByType",
+    "Charmm",
+    "Cosine",
+    "CosineDelta",
+    "CosinePeriodic",
+    "CosineShift",
+    "CosineSquared",
+    "Fourier",
+    "FourierSimple",
+    "Harmonic",
+    "Mesocnt",
+    "Mm3",
+    "Quartic",
+    "Raw",
+]

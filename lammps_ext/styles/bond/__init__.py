@@ -1,7 +1,26 @@
 """Bond styles."""
 
 from lammps_ext.styles.bond.base import BondStyle, Raw
+from lammps_ext.styles.bond.class2 import Class2
+from lammps_ext.styles.bond.fene import Fene
+from lammps_ext.styles.bond.fene_expand import FeneExpand
+from lammps_ext.styles.bond.gromos import Gromos
+from lammps_ext.styles.bond.harmonic import Harmonic
 from lammps_ext.styles.bond.mesocnt import Mesocnt
+from lammps_ext.styles.bond.morse import Morse
+from lammps_ext.styles.bond.nonlinear import Nonlinear
 from lammps_ext.styles.bonded import ByType
 
-__all__ = ["BondStyle", "ByType", "Mesocnt", "Raw"]
+__all__ = [
+    "BondStyle",
+    "ByType",
+    "Class2",
+    "Fene",
+    "FeneExpand",
+    "Gromos",
+    "Harmonic",
+    "Mesocnt",
+    "Morse",
+    "Nonlinear",
+    "Raw",
+]

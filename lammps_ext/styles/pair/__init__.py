@@ -1,8 +1,43 @@
 """Pair styles."""
 
 from lammps_ext.styles.pair.base import PairStyle
+from lammps_ext.styles.pair.born import Born
+from lammps_ext.styles.pair.buck import Buck
+from lammps_ext.styles.pair.coul_cut import CoulCut
+from lammps_ext.styles.pair.eam import Eam, EamAlloy
 from lammps_ext.styles.pair.hybrid import Hybrid, Raw
+from lammps_ext.styles.pair.lj_charmm_coul_long import LjCharmmCoulLong
+from lammps_ext.styles.pair.lj_cut import LjCut
+from lammps_ext.styles.pair.lj_cut_coul_cut import LjCutCoulCut
+from lammps_ext.styles.pair.lj_cut_coul_long import LjCutCoulLong
 from lammps_ext.styles.pair.mesocnt import Mesocnt
+from lammps_ext.styles.pair.morse import Morse
 from lammps_ext.styles.pair.nb3b_harmonic import Nb3bHarmonic
+from lammps_ext.styles.pair.nb3b_screened import Nb3bScreened
+from lammps_ext.styles.pair.soft import Soft
+from lammps_ext.styles.pair.sw import Sw
+from lammps_ext.styles.pair.two_body import TwoBody
+from lammps_ext.styles.pair.yukawa import Yukawa
 
-__all__ = ["Hybrid", "Mesocnt", "Nb3bHarmonic", "PairStyle", "Raw"]
+__all__ = [
+    "Born",
+    "Buck",
+    "CoulCut",
+    "Eam",
+    "EamAlloy",
+    "Hybrid",
+    "LjCharmmCoulLong",
+    "LjCut",
+    "LjCutCoulCut",
+    "LjCutCoulLong",
+    "Mesocnt",
+    "Morse",
+    "Nb3bHarmonic",
+    "Nb3bScreened",
+    "PairStyle",
+    "Raw",
+    "Soft",
+    "Sw",
+    "TwoBody",
+    "Yukawa",
+]

@@ -5,16 +5,16 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
 from lammps_ext.errors import InputError, LammpsWarning
 from lammps_ext.io.potential import Triplet
-from lammps_ext.model.arrays import Array
+from lammps_ext.model.arrays import Array, Floats, Ints
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference import geometry
-from lammps_ext.reference.evaluation import Evaluation, Tally
+from lammps_ext.reference.evaluation import Evaluation, Formula, Tally
 from lammps_ext.reference.surroundings import Surroundings, listed_pairs
 from lammps_ext.reference.triplets import triplet_blocks
 from lammps_ext.styles.base import real, register
@@ -35,7 +35,7 @@ class Nb3bHarmonic(TripletTable):
     (27, (6.35, 120.0, 0.0))
     """
 
-    columns = ("K", "theta0", "cutoff")
+    columns: ClassVar[tuple[str, ...]] = ("K", "theta0", "cutoff")
 
     def energy(self, theta: Array, k: Array, theta0: Array) -> Array:
         energy: Array = k * (theta - np.radians(theta0)) ** 2
@@ -53,6 +53,8 @@ class Nb3bHarmonic(TripletTable):
 
         An angle is named as it is drawn, with its central atom in the middle. A cutoff holds in both directions.
         """
+        if cls.columns != Nb3bHarmonic.columns:
+            raise InputError(f"{cls.name} has no build: give its entries, or read a file")
         for name in {name for key in [*angles, *cutoffs] for name in key} - set(elements):
             raise InputError(f"{name!r} is in an angle or a cutoff, but is not one of the elements {list(elements)}")
         reach = {(b, a): cutoff for (a, b), cutoff in cutoffs.items()} | dict(cutoffs)
@@ -90,9 +92,16 @@ class Nb3bHarmonic(TripletTable):
             ((i, j, k), (i, k, j))
             for (i, j, k), values in table.items()
             if j < k
-            and values[:-1] != table[i, k, j][:-1]
+            and values[:2] != table[i, k, j][:2]
             and (values[0] or table[i, k, j][0])
             and min(table[i, j, j][-1], table[i, k, k][-1]) > 0
+        )
+
+    def _terms(
+        self, table: dict[str, Floats], types: tuple[Ints, ...], arms: list[Floats], as_lammps: bool
+    ) -> tuple[list[geometry.Coordinate], Formula]:
+        return [geometry.angle(arms, as_lammps)], partial(
+            self.energy, k=table["K"][types], theta0=table["theta0"][types]
         )
 
     def reference(self, atoms: Snapshot, around: Surroundings | None = None) -> Evaluation:
@@ -102,7 +111,7 @@ class Nb3bHarmonic(TripletTable):
         """
         around = around or Surroundings()
         table, tally, removed = self.by_type(atoms), Tally(atoms.ids), 0
-        stiffness, theta0 = table["K"], table["theta0"]
+        stiffness = table["K"]
         cutoffs = np.einsum("ijj->ij", table["cutoff"])
         for pairs, bonds_apart, borderline in listed_pairs(atoms, cutoffs, around):
             tally.borderline += borderline
@@ -114,8 +123,7 @@ class Nb3bHarmonic(TripletTable):
                 a, b = a[keep], b[keep]
                 rows, arms = [pairs.i[a], pairs.j[a], pairs.j[b]], [pairs.d[a], pairs.d[b]]
                 types = tuple(atoms.types[row] for row in rows)
-                formula = partial(self.energy, k=stiffness[types], theta0=theta0[types])
-                tally.add(rows, arms, [geometry.angle(arms, around.as_lammps)], formula)
+                tally.add(rows, arms, *self._terms(table, types, arms, around.as_lammps))
         if removed:
             tally.warnings.append(
                 f"special_bonds takes bonded pairs off the neighbour list, which removes {removed} of the "

@@ -75,6 +75,11 @@ def derivative(copy: Copy, subject: Subject) -> Check:
         analytic, steps = float(forces[row] @ direction[row]), tuple(copy.spacing * h for h in (1e-4, 1e-5, 1e-3, 1e-6))
         slopes = _slopes(copy, lambda h: -copy.evaluate(start + h * direction).energy, steps, scale)  # noqa: B023
         pairs[int(atoms.ids[row])] = analytic, _nearest(slopes, analytic, allowed)
+    if all(math.isnan(slope) for _, slope in pairs.values()):
+        # One atom's effect is lost in the rounding of a large system's energy, so all follow their forces at once.
+        power = float(np.sum(forces**2)) / scale**2
+        slopes = _slopes(copy, lambda h: -copy.evaluate(start + h * forces / scale).energy / power, steps, scale)
+        pairs = {"all": (scale, _nearest(slopes, scale, allowed))}
     return _compared(subject, "derivative", pairs, "atom", scale, copy)
 
 

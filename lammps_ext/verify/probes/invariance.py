@@ -15,6 +15,7 @@ from lammps_ext.errors import NotModelledError
 from lammps_ext.model.arrays import Floats, Ints, norms
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.neighbours import with_images
+from lammps_ext.session.forcefield import exclusion_rules
 from lammps_ext.styles.setup import FORCE_KINDS
 from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.probes.copy import Copy
@@ -23,6 +24,8 @@ from lammps_ext.verify.ranks import mean_spacing
 from lammps_ext.verify.report import Check
 
 INVARIANCE_TOLERANCE = 1e-8
+
+_BY_MOLECULE = re.compile(r"drip|ilp/|kolmogorov|lebedeva|s?aip/|coul/shield|molecul")
 
 Probe = Callable[[Copy, Subject], Check]
 
@@ -100,6 +103,10 @@ def replication(copy: Copy, subject: Subject) -> Check:
     atoms = copy.atoms
     if not any(atoms.box.repeats):
         raise NotModelledError("the box has no periodic side to repeat it along")
+    if _BY_MOLECULE.search(
+        " ".join([copy.styles["pair"], *copy.names, *(rule[0] for rule in exclusion_rules(copy.setup))])
+    ):
+        raise NotModelledError("the forces depend on molecule IDs, which replicate changes")
     ends = atoms.unwrapped[atoms.index(atoms.bonds[:, 1:])]
     bonds = ends[:, 1] - ends[:, 0]
     if np.any(norms(bonds - atoms.box.minimum_image(bonds)) > copy.spacing):

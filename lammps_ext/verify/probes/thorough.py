@@ -36,7 +36,7 @@ _FORCE_FIXES = re.compile(
 )
 #: Styles whose force is, by design, not the exact derivative of their energy.
 _NOT_CONSERVATIVE = {
-    r"table|^threebody": "it interpolates the energy and the force in separate tables",
+    r"table|^threebody|^edip(/omp)?$": "it interpolates the energy and the force in separate tables",
     r"^gran|lubricate|^sph/|^rheo|^bpm|^peri|viscous|^smd": "its forces have no potential",
 }
 

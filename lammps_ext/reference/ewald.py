@@ -1,0 +1,69 @@
+"""The real-space part of an Ewald sum, and what LAMMPS's short cuts do to it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from lammps_ext.errors import InputError
+from lammps_ext.model.arrays import Array, Floats
+from lammps_ext.reference import geometry
+from lammps_ext.reference.evaluation import Tally
+from lammps_ext.reference.neighbours import Pairs
+from lammps_ext.reference.surroundings import Surroundings
+
+_SLOPE = 2 / math.sqrt(math.pi)
+#: The rounding of r^2 to the single precision in which LAMMPS looks it up, and of 2 / sqrt(pi) to nine digits.
+_SINGLE, _NINE_DIGITS = 2.0**-24, 5e-9
+
+
+def polynomial_erfc(x: Floats) -> Floats:
+    """Formula 7.1.26 of Abramowitz and Stegun, which is within 1.5e-7 of erfc."""
+    series = [1.061405429, -1.453152027, 1.421413741, -0.284496736, 0.254829592, 0]
+    return np.asarray(np.polyval(series, 1 / (1 + 0.3275911 * x)) * np.exp(-(x**2)))
+
+
+def table_spacing(bits: int, inner: float, cutoff: float) -> float:
+    """The widest step of a bitmapped table, as a fraction of r^2. Bits that count octaves of r^2 refine nothing."""
+    if not bits or inner >= cutoff:
+        return 0.0
+    octaves = math.log2(cutoff**2) - math.floor(math.log2(inner**2))
+    return 2.0 ** (max(math.ceil(math.log2(octaves)), 0) - bits)
+
+
+def add_real_space(
+    tally: Tally, pairs: Pairs, charges: Floats, weights: Floats, around: Surroundings, inner: float, spacing: float
+) -> None:
+    """E = charges (erfc(g r) - (1 - weights)) / r. LAMMPS has a table with this `spacing` beyond `inner`."""
+    from scipy.special import erfc
+
+    if (g := around.g_ewald) is None:
+        raise InputError("a long-range Coulomb style needs the splitting parameter: give Surroundings(g_ewald=...)")
+    rows, tabled = [pairs.i, pairs.j], pairs.r > inner
+    by_polynomial = ~tabled & around.as_lammps
+
+    def energy(r: Array) -> Array:
+        x = g * np.real(r)
+        screening = erfc(x)
+        screening[by_polynomial] = polynomial_erfc(x[by_polynomial])
+        if np.iscomplexobj(r):  # the slope of erfc is exact in either case
+            screening = screening - 1j * g * np.imag(r) * _SLOPE * np.exp(-(x**2))
+        return np.asarray(charges * (screening - (1 - weights)) / r)
+
+    tally.add(rows, [pairs.d], [geometry.length([pairs.d], 0)], energy)
+    if not around.as_lammps:
+        return
+    x, bare = g * pairs.r, np.abs(charges) / pairs.r
+    gauss = _SLOPE * x * np.exp(-(x**2))
+    level = erfc(x) + gauss + np.abs(1 - weights)
+    # Linear interpolation in s = r^2 is off by at most spacing^2 / 8 times s^2 f''(s). These bound that derivative.
+    bends = 0.75 * level + 0.5 * x**2 * gauss, 0.75 * level + (x**2 + x**4) * gauss
+    table = tabled * (1.05 * spacing**2 / 8 + _SINGLE)
+    rounding = gauss * (around.g_ewald_error * (1 + 2 * x**2) + _NINE_DIGITS)
+    tally.allow(rows, bare * (table * bends[0] + rounding), bare / pairs.r * (table * bends[1] + rounding), pairs.r)
+    tally.note(
+        "the reference follows LAMMPS's polynomial for erfc, and the tolerance allows for "
+        + "its Coulomb table (pair_modify table 0 makes the check tighter) and " * bool(spacing)
+        + "the digits of its constants"
+    )

@@ -1,0 +1,47 @@
+"""dihedral_style charmm."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lammps_ext.errors import NotModelledError
+from lammps_ext.model.arrays import Array, Floats, Ints
+from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.reference import geometry
+from lammps_ext.reference.evaluation import Tally
+from lammps_ext.reference.surroundings import Surroundings
+from lammps_ext.styles.base import register
+from lammps_ext.styles.dihedral.base import DihedralStyle
+from lammps_ext.styles.pair.coulomb import charge_products
+from lammps_ext.styles.pair.lj_cut import lennard_jones
+
+
+@register("charmm")
+@dataclass(frozen=True)
+class Charmm(DihedralStyle):
+    """E = k (1 + cos(n phi - d)), plus `weight` times the Lennard-Jones and Coulomb energy of the outer atoms"""
+
+    k: float
+    n: int
+    d: int
+    weight: float
+
+    def energy(self, phi: Array) -> Array:
+        return np.asarray(self.k * (1 + np.cos(self.n * phi - np.radians(self.d))))
+
+    def add_pairs(
+        self, tally: Tally, atoms: Snapshot, rows: list[Ints], arms: list[Floats], around: Surroundings
+    ) -> None:
+        if not self.weight:
+            return
+        if around.one_four is None:
+            raise NotModelledError("a weight needs the 1-4 coefficients of a plain lj/charmm pair style")
+        ends, arm = [rows[1], rows[3]], [arms[2] - arms[0]]
+        epsilon, sigma = (table[atoms.types[ends[0]], atoms.types[ends[1]]] for table in around.one_four)
+        charges = charge_products(atoms, ends[0], ends[1], around)
+        tally.aside += tally.add(
+            ends,
+            arm,
+            [geometry.length(arm, 0)],
+            lambda r: self.weight * (lennard_jones(r, epsilon, sigma) + charges / r),
+        )

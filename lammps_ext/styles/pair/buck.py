@@ -1,0 +1,24 @@
+"""pair_style buck."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lammps_ext.model.arrays import Array
+from lammps_ext.styles.base import register
+from lammps_ext.styles.pair.two_body import TwoBody
+
+
+@register("buck")
+@dataclass(frozen=True)
+class Buck(TwoBody):
+    """E = a exp(-r / rho) - c / r^6"""
+
+    columns = ("a", "rho", "c")
+    positive = ("rho",)
+    supports = ("shift", "tail")
+
+    cutoff: float
+
+    def energy(self, r: Array, a: Array, rho: Array, c: Array) -> Array:
+        return np.asarray(a * np.exp(-r / rho) - c / r**6)

@@ -1,0 +1,67 @@
+"""Two-body styles with a Coulomb term."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lammps_ext.errors import InputError
+from lammps_ext.model.arrays import Floats, Ints
+from lammps_ext.model.command import Word
+from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.model.units import coulomb_constant
+from lammps_ext.reference import ewald, geometry
+from lammps_ext.reference.evaluation import Tally
+from lammps_ext.reference.neighbours import Pairs
+from lammps_ext.reference.surroundings import Surroundings
+from lammps_ext.styles.base import real, settle, whole
+from lammps_ext.styles.pair.two_body import Tables, TwoBody
+
+
+def charge_products(atoms: Snapshot, i: Ints, j: Ints, around: Surroundings) -> Floats:
+    """The Coulomb energy of each pair at the distance 1."""
+    if atoms.charges is None:
+        raise InputError("a Coulomb term needs charges, and the atoms have none")
+    return np.asarray(coulomb_constant(atoms.units) / around.dielectric * atoms.charges[i] * atoms.charges[j])
+
+
+@dataclass(frozen=True)
+class Coulomb(TwoBody):
+    """Adds the Coulomb energy within `coulomb_cutoff`, or within `cutoff` for a style that has only that."""
+
+    def add_terms(
+        self, tally: Tally, atoms: Snapshot, pairs: Pairs, bonds_apart: Ints, tables: Tables, around: Surroundings
+    ) -> None:
+        if self.columns:
+            super().add_terms(tally, atoms, pairs, bonds_apart, tables, around)
+        charges = charge_products(atoms, pairs.i, pairs.j, around)
+        cutoffs = tables.get("coulomb_cutoff", tables["cutoff"])[atoms.types[pairs.i], atoms.types[pairs.j]]
+        keep = (charges != 0) & (pairs.r < cutoffs)
+        weights = np.array([1, *around.special_coul])[bonds_apart[keep]]
+        self.add_coulomb(tally, pairs[keep], charges[keep], weights, around)
+
+    def add_coulomb(self, tally: Tally, pairs: Pairs, charges: Floats, weights: Floats, around: Surroundings) -> None:
+        pairs, charges = pairs[weights != 0], (charges * weights)[weights != 0]
+        tally.add([pairs.i, pairs.j], [pairs.d], [geometry.length([pairs.d], 0)], lambda r: charges / r)
+
+
+@dataclass(frozen=True)
+class LongCoulomb(Coulomb):
+    """The real-space part of an Ewald sum. `table` and `tabinner` are those of `pair_modify`."""
+
+    table: int = field(default=12, kw_only=True)
+    tabinner: float = field(default=math.sqrt(2), kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        settle(self, table=whole("table", self.table, 0), tabinner=real("tabinner", self.tabinner, 0, True))
+
+    def modifiers(self) -> tuple[Word, ...]:
+        return *super().modifiers(), "table", self.table, "tabinner", self.tabinner
+
+    def add_coulomb(self, tally: Tally, pairs: Pairs, charges: Floats, weights: Floats, around: Surroundings) -> None:
+        cutoff = self._filled([0] * len(self.columns))["coulomb_cutoff"]
+        spacing = ewald.table_spacing(self.table, self.tabinner, cutoff)
+        ewald.add_real_space(tally, pairs, charges, weights, around, self.tabinner if spacing else math.inf, spacing)

@@ -1,0 +1,111 @@
+"""pair_style eam and eam/alloy."""
+
+from __future__ import annotations
+
+import itertools
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from lammps_ext.errors import InputError, NotModelledError
+from lammps_ext.io.eam import read_eam
+from lammps_ext.io.text import PathLike
+from lammps_ext.model.arrays import Floats
+from lammps_ext.model.command import Word
+from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.model.units import file_energy_factor
+from lammps_ext.reference.eam import Curve, embedded_atoms
+from lammps_ext.reference.evaluation import Evaluation
+from lammps_ext.reference.surroundings import Surroundings
+from lammps_ext.styles.base import register, settle, whole
+from lammps_ext.styles.declaration import Part
+from lammps_ext.styles.pair.base import PairStyle
+from lammps_ext.styles.pair.triplet_table import element_map
+
+#: A hartree times a bohr in eV Angstroms, to the digits that the funcfl format is defined with.
+_HARTREE_BOHR = 27.2 * 0.529
+
+
+@register("eam")
+@dataclass(frozen=True)
+class Eam(PairStyle):
+    """The embedded-atom method, with a funcfl file for each atom type: `Eam({1: "Cu_u3.eam"})`"""
+
+    potentials: Mapping[int, PathLike] | Sequence[tuple[int, PathLike]]
+
+    def __post_init__(self) -> None:
+        given = {whole("an atom type", number, 1): os.fspath(path) for number, path in dict(self.potentials).items()}
+        settle(self, potentials=tuple(sorted(given.items())))
+        if not given:
+            raise InputError("pair eam needs a file for one atom type or more")
+
+    def rows(self, directory: PathLike = "") -> list[tuple[Word, ...]]:
+        return [(number, number, path) for number, path in dict(self.potentials).items()]
+
+    @classmethod
+    def assemble(cls, part: Part) -> Self:
+        names = {i: words[0] for (i, j), words in part.coefficients.items() if i == j}
+        if {row[2] for row in part.rows} - {*names.values()}:
+            raise NotModelledError("LAMMPS keeps the grid and the cutoff of a file that was replaced")
+        return cls({number: part.files.get(name, name) for number, name in names.items()})
+
+    def reference(self, atoms: Snapshot, around: Surroundings | None = None) -> Evaluation:
+        """Energy, forces and virial from splines through the tables, once those are on their coarsest grid."""
+        files = {n: read_eam(path, setfl=False) for n, path in dict(self.potentials).items() if n <= atoms.ntypes}
+        resamples = len({(f.dr, f.drho, len(f.density[0]), len(f.embedding[0])) for f in files.values()}) > 1
+        dr, drho = (max(getattr(file, step) for file in files.values()) for step in ("dr", "drho"))
+        r_end = max(file.dr * (len(file.density[0]) - 1) for file in files.values())
+
+        def on_grid(values: Floats, step: float, common: float, end: float) -> Floats:
+            return Curve(values, step)(common * np.arange(round(end / common) + 1)) if resamples else values
+
+        embedding, density, charge = {}, {}, {}
+        for n, file in files.items():
+            factor, rho_end = file_energy_factor(file.units, atoms.units), file.drho * (len(file.embedding[0]) - 1)
+            embedding[n] = Curve(factor * on_grid(file.embedding[0], file.drho, drho, rho_end), drho, resamples)
+            density[n] = Curve(on_grid(file.density[0], file.dr, dr, r_end), dr, resamples)
+            charge[n] = on_grid(file.pair[0, 0], file.dr, dr, r_end) * np.sqrt(factor * _HARTREE_BOHR)
+        pair = {(a, b): Curve(charge[a] * charge[b], dr, resamples) for a, b in itertools.product(files, repeat=2)}
+        cutoff = max(file.cutoff for file in files.values())
+        return embedded_atoms(atoms, around or Surroundings(), cutoff, embedding, density, pair)
+
+
+@register("eam/alloy")
+@dataclass(frozen=True)
+class EamAlloy(PairStyle):
+    """The embedded-atom method, from a setfl file: `EamAlloy("CuNi.eam.alloy", ["Cu", "Ni"])`"""
+
+    path: PathLike
+    elements: Sequence[str | None]
+
+    def __post_init__(self) -> None:
+        settle(self, path=os.fspath(self.path), elements=element_map(self.elements))
+
+    def rows(self, directory: PathLike = "") -> list[tuple[Word, ...]]:
+        return [("*", "*", self.path, *(element or "NULL" for element in self.elements))]
+
+    @classmethod
+    def assemble(cls, part: Part) -> Self:
+        if not part.rows or len(part.rows[-1]) < 4:
+            raise InputError("expected 'pair_coeff * * FILE ELEMENT...' for eam/alloy")
+        _, _, name, *elements = part.rows[-1]
+        return cls(part.files.get(name, name), elements)
+
+    @classmethod
+    def _count_types(cls, rows: list[tuple[str, ...]]) -> int:
+        return max(len(rows[-1]) - 3, 1)
+
+    def reference(self, atoms: Snapshot, around: Surroundings | None = None) -> Evaluation:
+        """Energy, forces and virial from splines through the tables."""
+        file = read_eam(self.path, setfl=True)
+        if atoms.ntypes > len(self.elements) or {*self.elements} - {None, *file.elements}:
+            raise InputError(f"each of {atoms.ntypes} atom types needs None or one of {', '.join(file.elements)}")
+        places = {n: file.elements.index(name) for n, name in enumerate(self.elements[: atoms.ntypes], 1) if name}
+        factor = file_energy_factor(file.units, atoms.units)
+        embedding = {n: Curve(factor * file.embedding[k], file.drho) for n, k in places.items()}
+        density = {n: Curve(file.density[k], file.dr) for n, k in places.items()}
+        pair = {(a, b): Curve(factor * file.pair[places[a], places[b]], file.dr) for a in places for b in places}
+        return embedded_atoms(atoms, around or Surroundings(), file.cutoff, embedding, density, pair)

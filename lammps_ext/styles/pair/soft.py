@@ -1,0 +1,23 @@
+"""pair_style soft."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lammps_ext.model.arrays import Array
+from lammps_ext.styles.base import register
+from lammps_ext.styles.pair.two_body import TwoBody
+
+
+@register("soft")
+@dataclass(frozen=True)
+class Soft(TwoBody):
+    """E = a (1 + cos(pi r / cutoff))"""
+
+    columns = ("a",)
+    mixing = (("a", None),)
+
+    cutoff: float
+
+    def energy(self, r: Array, a: Array, cutoff: Array) -> Array:
+        return np.asarray(a * (1 + np.cos(np.pi * r / cutoff)))

@@ -1,0 +1,189 @@
+"""Pair styles whose energy is a function of one distance."""
+
+from __future__ import annotations
+
+import inspect
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import MISSING, dataclass, field, fields
+from functools import partial
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from lammps_ext.errors import InputError, NotModelledError
+from lammps_ext.io.numbers import to_float, to_int
+from lammps_ext.io.text import PathLike
+from lammps_ext.model.arrays import Array, Bools, Floats, Ints
+from lammps_ext.model.command import Word, is_plain, is_type_range, type_range
+from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.reference import geometry
+from lammps_ext.reference.evaluation import Evaluation, Tally
+from lammps_ext.reference.mixing import MIXING_RULES, mixed_distance, mixed_energy, tail_correction
+from lammps_ext.reference.neighbours import Pairs
+from lammps_ext.reference.surroundings import Surroundings, listed_pairs
+from lammps_ext.styles.base import real, settle
+from lammps_ext.styles.declaration import Part
+from lammps_ext.styles.pair.base import PairStyle
+
+#: A value for each pair of types, indexed by type, under each name.
+Tables = dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class TwoBody(PairStyle):
+    """`coefficients` maps two types, labels or ranges to the values of `pair_coeff`; a later entry wins.
+
+    A subclass is a frozen dataclass with a field for each argument of `pair_style`, one of them `cutoff`, and `energy`.
+    """
+
+    #: The coefficients that must be given.
+    columns: ClassVar[tuple[str, ...]]
+    #: Those that may follow, each with the column or the field that stands in for it.
+    optional: ClassVar[tuple[tuple[str, str], ...]] = (("cutoff", "cutoff"),)
+    positive: ClassVar[tuple[str, ...]] = ()
+    #: The columns that mix as energies, each with its length. The others mix as lengths. None if nothing mixes.
+    mixing: ClassVar[tuple[tuple[str, str | None], ...] | None] = None
+    default_mix: ClassVar[str] = "geometric"
+    #: Which of "shift" and "tail" the style has.
+    supports: ClassVar[tuple[str, ...]] = ()
+
+    coefficients: Mapping[Any, Sequence[float]] | Sequence[tuple[Any, Sequence[float]]]
+    mix: str = field(default="", kw_only=True)
+    shift: bool = field(default=False, kw_only=True)
+    tail: bool = field(default=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        for name in self._setting_names():
+            if (value := getattr(self, name)) is not None:
+                settle(self, **{name: real(f"{name} of pair {self.name}", value, 0 if "cutoff" in name else -np.inf)})
+        given = self.coefficients.items() if isinstance(self.coefficients, Mapping) else self.coefficients
+        settle(self, coefficients=tuple(self._entry(*entry) for entry in given), mix=self.mix or self.default_mix)
+        if self.mix not in MIXING_RULES:
+            raise InputError(f"the mixing rule must be one of {', '.join(MIXING_RULES)}, not {self.mix!r}")
+        for name in ("shift", "tail"):
+            if getattr(self, name) and name not in self.supports:
+                raise InputError(f"pair {self.name} has no {name}")
+        if self.shift and self.tail:
+            raise InputError("shift and tail cannot be used together")
+
+    def _entry(self, types: Any, values: Any) -> tuple[tuple[str, ...], tuple[float, ...]]:
+        if not isinstance(types, tuple) or len(types) != 2 or not all(is_plain(str(word)) for word in types):
+            raise InputError(f"expected two atom types such as (1, 2), found {types!r}")
+        for word in filter(is_type_range, map(str, types)):
+            type_range(word, None)
+        names, values = [*self.columns, *dict(self.optional)], list(values) if np.ndim(values) else [values]
+        if not len(self.columns) <= len(values) <= len(names):
+            wanted = " ".join([*self.columns, *(f"[{name}]" for name, _ in self.optional)])
+            raise InputError(f"pair {self.name} takes the coefficients {wanted}, not {values!r}")
+        return tuple(map(str, types)), tuple(
+            real(f"{name} of pair {self.name}", value, 0 if name in self.positive else -np.inf, name in self.positive)
+            for name, value in zip(names, values, strict=False)
+        )
+
+    @classmethod
+    def _setting_names(cls) -> list[str]:
+        return [one.name for one in fields(cls)[1:] if not one.kw_only]
+
+    def energy(self, r: Array, *coefficients: Any, **named: Any) -> Array:
+        """The energy of each pair, given the columns that it names. It must take a complex r."""
+        return 0 * r
+
+    def settings(self) -> tuple[Word, ...]:
+        return tuple(value for name in self._setting_names() if (value := getattr(self, name)) is not None)
+
+    def modifiers(self) -> tuple[Word, ...]:
+        flags = (word for name in self.supports for word in (name, "yes" if getattr(self, name) else "no"))
+        return "mix", self.mix, *flags
+
+    def rows(self, directory: PathLike = "") -> list[tuple[Word, ...]]:
+        return [(*types, *values) for types, values in self.coefficients]
+
+    @classmethod
+    def assemble(cls, part: Part) -> Self:
+        names = cls._setting_names()
+        needed = sum(one.default is MISSING for one in fields(cls) if one.name in names)
+        if not needed <= len(part.arguments) <= len(names):
+            raise InputError(f"pair_style {cls.name} takes {' '.join(names)}, not {' '.join(part.arguments)!r}")
+        if part.resettled and "cutoff" in dict(cls.optional) and any(row[2 + len(cls.columns) :] for row in part.rows):
+            raise NotModelledError("pair_style was repeated after its coefficients, which resets their cutoffs")
+        given = {name: words[0] for name, words in part.modifiers.items() if words}
+        options: dict[str, Any] = {name: given.get(name) in ("yes", "on", "true", "1") for name in cls.supports}
+        options |= dict(zip(names, map(to_float, part.arguments), strict=False))
+        parsers: dict[str, Callable[[str], Any]] = {"mix": str, "table": to_int, "tabinner": to_float}
+        options |= {
+            one.name: parsers[one.name](given[one.name]) for one in fields(cls) if one.name in {*parsers} & {*given}
+        }
+        rows = part.coefficients.items() if part.hybrid else [(row[:2], row[2:]) for row in part.rows]
+        return cls([(types, [*map(to_float, words)]) for types, words in rows], **options)
+
+    def _filled(self, values: Sequence[float]) -> dict[str, float]:
+        """One entry by name, with what it leaves out. A cutoff given for a pair stands in for its second one."""
+        entry = dict(zip([*self.columns, *dict(self.optional)], values, strict=False))
+        own = {name: getattr(self, name) for name in self._setting_names()}
+        own = {name: own["cutoff"] if value is None else value for name, value in own.items()}
+        return own | {name: entry[source] for name, source in self.optional if source in entry} | entry
+
+    def tables(self, atoms: Snapshot, acting: Bools | None = None) -> Tables:
+        """All coefficients and cutoffs, mixed where needed. Pairs of types that are not `acting` get 0."""
+        labels = {label: str(number) for number, label in atoms.labels.get("atom", {}).items()}
+        entries: dict[tuple[int, ...], dict[str, float]] = {}
+        for types, values in self.coefficients:
+            words = [labels.get(word, word) for word in types]
+            selected = itertools.product(*(type_range(word, atoms.ntypes if "*" in word else None) for word in words))
+            single = all(word.isdigit() for word in words)
+            entries |= {tuple(sorted(key)): self._filled(values) for key in selected if single or key[0] <= key[1]}
+        tables = {name: np.zeros((atoms.ntypes + 1,) * 2) for name in self._filled([0] * len(self.columns))}
+        for i, j in itertools.combinations_with_replacement(range(1, atoms.ntypes + 1), 2):
+            if acting is not None and not acting[i, j]:
+                continue
+            if (i, j) not in entries and (self.mixing is None or (i, i) not in entries or (j, j) not in entries):
+                raise InputError(f"pair {self.name} has no coefficients for the types {i} {j}, and cannot mix them")
+            for name, value in (entries.get((i, j)) or self._mixed(entries[i, i], entries[j, j])).items():
+                tables[name][i, j] = tables[name][j, i] = value
+        return tables
+
+    def _mixed(self, a: dict[str, float], b: dict[str, float]) -> dict[str, float]:
+        entry = {name: mixed_distance(self.mix, a[name], b[name]) for name in a}
+        for name, length in self.mixing or ():
+            entry[name] = mixed_energy(self.mix, a[name], b[name], *((a[length], b[length]) if length else (1, 1)))
+        return entry
+
+    def _formula(self, tables: Tables, types: tuple[Array, ...]) -> partial[Array]:
+        names = tables.keys() & inspect.signature(self.energy).parameters
+        return partial(self.energy, **{name: tables[name][types] for name in names})
+
+    def add_terms(
+        self, tally: Tally, atoms: Snapshot, pairs: Pairs, bonds_apart: Ints, tables: Tables, around: Surroundings
+    ) -> None:
+        weights = np.array([1, *around.special_lj])[bonds_apart]
+        keep = (weights != 0) & (pairs.r < tables["cutoff"][atoms.types[pairs.i], atoms.types[pairs.j]])
+        pairs, weights = (pairs, weights) if keep.all() else (pairs[keep], weights[keep])
+        types = atoms.types[pairs.i], atoms.types[pairs.j]
+        formula = self._formula(tables, types)
+        offset = formula(tables["cutoff"][types]) if self.shift else 0
+        tally.add(
+            [pairs.i, pairs.j], [pairs.d], [geometry.length([pairs.d], 0)], lambda r: weights * (formula(r) - offset)
+        )
+
+    def reference(self, atoms: Snapshot, around: Surroundings | None = None) -> Evaluation:
+        """Energy, forces and virial from the formula. A tail correction belongs to no atom."""
+        around, tally = around or Surroundings(), Tally(atoms.ids)
+        tables = self.tables(atoms, around.type_pairs)
+        cutoffs = [table for name, table in tables.items() if name.endswith("cutoff")]
+        reach = np.max(cutoffs, axis=0)
+        for pairs, bonds_apart, borderline in listed_pairs(atoms, reach, around, half=True):
+            types = atoms.types[pairs.i], atoms.types[pairs.j]
+            near = [
+                np.abs(pairs.r / table[types] - 1) < 1e-11
+                for table in cutoffs
+                if table[1:, 1:].all() and (table < reach).any()
+            ]
+            tally.borderline += borderline + int(np.count_nonzero(near))
+            self.add_terms(tally, atoms, pairs, bonds_apart, tables, around)
+        if self.tail:
+            i, j = np.nonzero(tables["cutoff"])
+            counts = np.bincount(atoms.types, minlength=atoms.ntypes + 1)
+            densities = counts[i] * counts[j] / atoms.box.volume
+            tally.add_uniform(*tail_correction(self._formula(tables, (i, j)), tables["cutoff"][i, j], densities))
+        return tally.result()

@@ -1,0 +1,61 @@
+"""The references alone against the numbers of LAMMPS's force-style cases, and `check` on its benchmarks."""
+
+from pathlib import Path
+
+import lammps
+import numpy as np
+import pytest
+from catalogue_cases import BONDED, FAULTY, MANY_BODY, TWO_BODY, name
+
+from lammps_ext import check_script
+from lammps_ext.regression.force_case import ForceCase
+from lammps_ext.session.forcefield import live_parts, surroundings
+from lammps_ext.verify.compare import Subject
+from lammps_ext.verify.forces import compare_quantity
+
+BENCH = Path(lammps.__file__).parent / "share/lammps/bench"
+STYLES = {name(style): style for style in [*BONDED, *FAULTY, *TWO_BODY, *MANY_BODY] if style.name != "nb3b/screened"}
+
+
+@pytest.mark.filterwarnings("ignore::lammps_ext.LammpsWarning")
+@pytest.mark.parametrize("style", STYLES.values(), ids=name)
+def test_the_reference_reproduces_the_case(corpus, sim1, style):
+    """LAMMPS only builds the atoms here. Where a case holds a fault of LAMMPS, the reference is asked for that."""
+    paths = sorted((corpus / "force-styles").glob(f"*{style.kind}-{style.name.replace('/', '_')}.yaml"))
+    assert paths
+    for case in map(ForceCase.read, paths):
+        sim1.reset()
+        sim1.execute("shell", "cd", case.path.parent)
+        case.set_up(sim1.session)
+        atoms, (part,) = sim1.snapshot(), live_parts(sim1.session, style.kind)
+        options = {"faulty": True} if getattr(style, "fault", "") else {}
+        reference = part.interaction().reference(atoms, surroundings(sim1.session, atoms, part), **options)
+        expected = dict(case.expected["init"])
+        energy = sum(expected.get(key, 0) for key in ("energy", "vdwl", "coul")) + reference.aside
+        found = {"energy": energy, "forces": expected["forces"], "virial": expected["stress"]}
+        if name(style) == "dihedral charmm":  # the case's forces hold a pair style's, and its stress no 1-4 terms
+            sim1.command("dihedral_style none\nrun 0")
+            found["forces"] = found["forces"] - sim1.snapshot().forces
+            torsions = [(types, type(one)(one.k, one.n, one.d, 0)) for types, one in part.interaction().styles]
+            found["virial"] = (
+                found["virial"] + reference.virial - type(part.interaction())(torsions).reference(atoms).virial
+            )
+        elif "tail" in part.modifiers:  # nor has the case a tail in its stress
+            found["virial"] = found["virial"] + np.mean((reference.virial - found["virial"])[:3]) * (np.arange(6) < 3)
+        for quantity, values in found.items():
+            check = compare_quantity(Subject("", "", 0, 1), quantity, values, reference)
+            assert check.status == "agrees", (case.path.name, check)
+
+
+@pytest.mark.skipif(not BENCH.exists(), reason="this LAMMPS comes without its benchmarks")
+@pytest.mark.parametrize("script", ["in.lj", "in.chain", "in.eam"])
+def test_benchmarks_leave_nothing_unchecked(script):
+    report = check_script(BENCH / script, steps=0)
+    assert report.ok, str(report)
+    assert not report.having("unchecked"), str(report)
+
+
+def test_brucite_leaves_only_kspace_unchecked(corpus):
+    report = check_script(next((corpus / "brucite").glob("in.*")), steps=2)
+    assert report.ok, str(report)
+    assert {check.kind for check in report.having("unchecked")} == {"kspace"}

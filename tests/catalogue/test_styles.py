@@ -1,0 +1,187 @@
+"""Each style of the catalogue against LAMMPS."""
+
+from dataclasses import fields, replace
+
+import numpy as np
+import pytest
+from catalogue_cases import BONDED, FAULTY, LJ, MANY_BODY, TWO_BODY, chains, name, prepare
+from hypothesis import given
+from hypothesis import strategies as st
+from support import BOXES, MELT, assert_all_agree, differing, scattered, write
+
+from lammps_ext import Box, InputError, Snapshot, Surroundings, angle, bond, compute, dihedral, improper, pair
+from lammps_ext.errors import FileFormatError
+from lammps_ext.io.eam import read_eam
+from lammps_ext.io.locations import find_potential
+from lammps_ext.styles.base import registered_styles
+
+ALL = [*BONDED, *TWO_BODY, *MANY_BODY]
+pytestmark = pytest.mark.filterwarnings("ignore::lammps_ext.LammpsWarning")
+
+
+def agreeing(report):
+    assert not report.having("differs"), str(report)
+    assert {check.kind for check in report.having("unchecked")} <= {"kspace"}, str(report)
+    return {check.label for check in report.having("agrees")}
+
+
+def test_every_style_has_a_case():
+    own = {key for key, style in registered_styles().items() if style.__module__.startswith("lammps_ext")}
+    elsewhere = {key for key in own if key[0] == "compute" or key[1] in ("mesocnt", "nb3b/harmonic")}
+    assert own - elsewhere == {(style.kind, style.name) for style in ALL + FAULTY}
+
+
+@pytest.mark.parametrize("style", ALL, ids=name)
+def test_random_systems_agree(sim, style):
+    prepare(sim, style, seed=sim.ranks)
+    report = sim.check()
+    assert agreeing(report) == {name(style)}
+    assert report.checks[0].reference != 0
+    assert max(check.tolerance or 0 for check in report.checks) < (
+        2e-2 if style in MANY_BODY[3:] or "long" in style.name else 1e-7
+    )
+
+
+@pytest.mark.parametrize("style", [*BONDED, *TWO_BODY[:2], *TWO_BODY[3:]], ids=name)
+def test_a_coefficient_changed_behind_the_scenes_is_caught(sim1, style):
+    prepare(sim1, style)
+    factor = {None: 1 + 1e-5, 0: 1.001}.get(getattr(style, "table", None), 1.2)
+    if style.kind == "pair":
+        changed = replace(
+            style, coefficients=[(types, (first * factor, *rest)) for types, (first, *rest) in style.coefficients]
+        )
+    else:
+        first = fields(style)[0].name
+        changed = replace(style, **{first: getattr(style, first) * factor})
+    sim1.session.unrecorded(*(line for line in changed.commands() if "_coeff" in line))
+    assert differing(sim1.check()) == {(style.name, "energy")}
+
+
+@pytest.mark.parametrize("style", [TWO_BODY[2], *MANY_BODY], ids=name)
+def test_a_wrong_reference_is_caught(sim1, style, monkeypatch):
+    prepare(sim1, style)
+    right = type(style).reference
+
+    def stretched(self, atoms, around):
+        return right(self, atoms.replace(positions=atoms.positions * 1.002), around)
+
+    monkeypatch.setattr(type(style), "reference", stretched)
+    assert (style.name, "forces") in differing(sim1.check())
+
+
+@pytest.mark.parametrize("style", FAULTY, ids=name)
+def test_wrong_forces_of_lammps_are_named(sim, style):
+    prepare(sim, style)
+    report = sim.check()
+    assert differing(report) == {(style.name, "forces"), (style.name, "virial")}
+    assert all("known fault" in check.reason for check in report.having("differs")), str(report)
+
+
+@pytest.mark.parametrize("style", [*ALL, *FAULTY], ids=name)
+def test_wrappers_parse_back(style):
+    for file, text in style.files().items():
+        write(file, text)
+    assert type(style).parse(style.commands()) == style
+
+
+@pytest.mark.parametrize("style", [*BONDED, *FAULTY, *TWO_BODY[2:4], *TWO_BODY[5:8], *MANY_BODY], ids=name)
+def test_the_force_of_a_reference_is_the_slope_of_its_energy(style):
+    atoms = scattered(BOXES["cubic"], 2.4, units="metal") if style in MANY_BODY else chains()
+    step, around = np.random.default_rng(0).normal(0, 1e-7, atoms.positions.shape), Surroundings(g_ewald=0.4)
+    less, mid, more = (style.reference(atoms.replace(positions=atoms.positions + k * step), around) for k in (-1, 0, 1))
+    assert (less.energy - more.energy) / 2 == pytest.approx(np.sum(mid.forces * step), rel=1e-5)
+
+
+@pytest.mark.parametrize("twist", [0, 1e-9, 1e-6, 1e-4, 1e-2, np.pi - 1e-4, np.pi - 1e-7, np.pi])
+@pytest.mark.parametrize("style", [*BONDED[-5:], improper.Harmonic(75, 0), improper.Harmonic(75, 180)], ids=name)
+def test_flat_torsions_raise_no_false_alarm(sim1, style, twist):
+    positions = [[-0.4, 1.1, 0], [0, 0, 0], [1.5, 0, 0], [2.0, np.cos(twist), np.sin(twist)]]
+    terms = {f"{style.kind}s": [[1, 1, 2, 3, 4]]}
+    sim1.load(Snapshot(Box([-9] * 3, [9] * 3), positions, [1] * 4, masses=[1.0], units="real", **terms))
+    sim1.command("pair_style zero 4\npair_coeff * *")
+    sim1.add(style)
+    assert_all_agree(sim1.check(), 4)
+
+
+def test_charmm_weights(sim):
+    prepare(sim, TWO_BODY[6])
+    sim.command("special_bonds charmm")
+    sim.add(dihedral.Charmm(7.5, 2, 160, 0.5))
+    assert agreeing(sim.check()) == {"pair lj/charmm/coul/long", "dihedral charmm"}
+
+
+@pytest.mark.parametrize("overlay", [False, True])
+def test_hybrids_and_exclusions(sim, overlay):
+    sim.load(chains())
+    morse = pair.Morse({("*", 3): (0.4, 1.2, 1.9)}, 3.5, shift=True)
+    sim.add(pair.Hybrid([pair.LjCut({(1, 1): LJ[1, 1], (2, 2): LJ[2, 2]}, 4.0, tail=True), morse], overlay))
+    sim.add(bond.ByType({1: BONDED[0], 2: BONDED[1]}))
+    sim.command("group some id <= 60\nneigh_modify exclude group some some exclude type 1 3")
+    assert agreeing(sim.check()) == {"pair lj/cut", "pair morse", "bond harmonic", "bond morse"}
+
+
+@pytest.mark.parametrize(
+    ("commands", "cause"),
+    [
+        ("pair_coeff 1 1 1 1 2.0\npair_style lj/cut 2.2", "repeated"),
+        ("pair_modify compute no", "not modelled"),
+        ("variable e equal 2\nfix a all adapt 1 pair lj/cut epsilon 1 1 v_e", "fix adapt"),
+    ],
+)
+def test_what_is_not_modelled_is_unchecked(sim1, commands, cause):
+    sim1.command(MELT + commands)
+    (check,) = sim1.check().checks
+    assert check.status == "unchecked"
+    assert cause in check.reason
+
+
+def test_an_overstretched_fene_bond_is_unchecked(sim1):
+    prepare(sim1, bond.Fene(30, 1.03 * max(np.sqrt(bond.Harmonic(1, 0).on("*").energies(chains()))), 1, 1))
+    assert "95%" in sim1.check().having("unchecked")[0].reason
+
+
+def test_coordination(sim):
+    prepare(sim, pair.LjCut(LJ, 4.0))
+    sim.command("special_bonds lj/coul 0 1 1\ngroup some id <= 200\ngroup others id > 90")
+    coord = compute.Coord(2.6, ["*", 2, "2*"], "others", group="some")
+    sim.add(coord)
+    assert compute.Coord.parse(coord.commands()) == coord
+    assert agreeing(sim.check()) == {"pair lj/cut", "compute coord/atom coord"}
+    assert np.array_equal(sim.evaluate(coord), sim.evaluate(coord, "lammps"))
+    assert sim.evaluate(coord).max() > 5
+
+
+def test_coordination_beyond_the_cutoff_of_some_types_is_caught(sim):
+    sim.load(scattered(BOXES["cubic"]))
+    sim.add(pair.LjCut({("*", "*"): (0.1, 1.0), (1, 1): (0.1, 1.0, 1.0)}, 4.0), compute.Coord(3.8))
+    sim.command("neighbor 0.1 bin")
+    assert differing(sim.check()) == {("coord/atom", "values")}
+
+
+@pytest.mark.parametrize(
+    ("build", "cause"),
+    [
+        (lambda: pair.LjCut({(1, 1): (1.0,)}, 2.5), "epsilon sigma"),
+        (lambda: pair.LjCut({1: (1, 1)}, 2.5), "two atom types"),
+        (lambda: pair.LjCut({(1, 1): (1, np.nan)}, 2.5), "finite"),
+        (lambda: pair.LjCut(LJ, -1), "at least 0"),
+        (lambda: pair.LjCut(LJ, 2.5, mix="mean"), "mixing rule"),
+        (lambda: pair.LjCut(LJ, 2.5, shift=True, tail=True), "together"),
+        (lambda: pair.Morse({(1, 1): (1, 1, 1)}, 2.5, tail=True), "no tail"),
+        (lambda: pair.Morse(dict.fromkeys(LJ, (1, 1, 1)), 2.5).reference(chains()), "cannot mix"),
+        (lambda: pair.LjCutCoulLong(LJ, 2.5).reference(chains()), "g_ewald"),
+        (lambda: pair.LjCharmmCoulLong(LJ, 5, 4), "inner"),
+        (lambda: dihedral.Harmonic(1, 2, 3), "1 or -1"),
+        (lambda: angle.CosinePeriodic(1, 1, 0), "at least 1"),
+        (lambda: angle.Harmonic(1, "110"), "finite number"),
+    ],
+)
+def test_bad_coefficients(build, cause):
+    with pytest.raises(InputError, match=cause):
+        build()
+
+
+@given(st.integers(0, 30_000))
+def test_an_eam_file_that_is_cut_short_is_refused(length):
+    with pytest.raises(FileFormatError):
+        read_eam(write("cut.eam", find_potential("Cu_u3.eam").read_text()[:length]), setfl=False)
