@@ -18,6 +18,7 @@ from lammps_ext.errors import InputError
 from lammps_ext.io.numbers import is_number, to_float
 from lammps_ext.io.text import PathLike, whole_file
 from lammps_ext.model.arrays import Array
+from lammps_ext.model.display import ends, html_table
 from lammps_ext.model.thermo import Thermo
 
 _SHOWN_FAILURES = 10
@@ -150,6 +151,15 @@ class Results(Sequence[JobResult]):
                 f"{self.total} jobs: {counts}{missing}; {self.ran} run now. See {self.folder / 'results.csv'}",
             ]
         )
+
+    def _repr_html_(self) -> str:
+        names = [name for name in self.columns if name not in ("cause", "folder")]
+        rows = [dict.fromkeys(names, "...") if k is None else self[k].row() for k in ends(len(self))]
+        cells = [
+            [f"{value:.8g}" if isinstance(value := row.get(name, ""), float) else str(value) for name in names]
+            for row in rows
+        ]
+        return html_table([names, *cells], repr(self).split("\n"))
 
 
 def _cell(value: Any) -> Any:

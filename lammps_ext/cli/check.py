@@ -6,13 +6,14 @@ from pathlib import Path
 
 import click
 
-from lammps_ext.cli.shared import INPUT_FILE, rank_counts_option, status_line, variables_option, writable
+from lammps_ext.cli.shared import INPUT_FILE, rank_counts_option, status_line, styles_option, variables_option, writable
 
 
 @click.command("check")
 @click.argument("script", type=INPUT_FILE)
 @rank_counts_option
 @variables_option
+@styles_option
 @click.option("--steps", type=click.IntRange(min=0), metavar="N", help="Cut each run and minimization to N steps.")
 @click.option("--thorough", is_flag=True, help="Also probe the force styles in ways that need no reference.")
 @click.option("--json", "json_path", type=Path, metavar="FILE", callback=writable, help="Write the report as JSON.")

@@ -122,3 +122,24 @@ def frames_of(
     if frame is None:
         return read_frames(file, atom_style, periodic, dimension)
     return [read_snapshot(file, frame, atom_style, periodic, dimension)]
+
+
+def _load_styles(context: click.Context, parameter: click.Parameter, paths: tuple[Path, ...]) -> None:
+    import runpy
+
+    for path in paths:
+        try:
+            runpy.run_path(str(path), run_name=path.stem)
+        except Exception as error:
+            raise click.BadParameter(f"{path} fails with {type(error).__name__}: {error}") from None
+
+
+styles_option = click.option(
+    "--styles",
+    type=INPUT_FILE,
+    multiple=True,
+    metavar="FILE.py",
+    callback=_load_styles,
+    expose_value=False,
+    help="Run a Python file that registers references of your own.",
+)

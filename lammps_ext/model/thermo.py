@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from lammps_ext.model.arrays import Array
+from lammps_ext.model.display import ends, html_table
 
 _COUNTS = {"Step", "Elapsed", "Elaplong", "Atoms", "Bonds", "Angles", "Diheds", "Impros", "Nbuild", "Ndanger"}
 
@@ -49,8 +50,15 @@ class Thermo(Mapping[str, Array]):
         values = {name: float(self.printed[-1][self.names.index(name)]) for name in self if self.printed}
         return {name: int(value) if name in _COUNTS and value.is_integer() else value for name, value in values.items()}
 
+    def _shown(self) -> list[list[str]]:
+        rows = [["..."] * len(self.names) if k is None else self.printed[k] for k in ends(len(self.printed))]
+        return [
+            self.names,
+            *([word if word == "..." or word.isdigit() else f"{float(word):.8g}" for word in row] for row in rows),
+        ]
+
     def __repr__(self) -> str:
-        rows = [[f"{float(word):.8g}" for word in row] for row in self.printed]
-        if len(rows) > 12:
-            rows = [*rows[:5], ["..."] * len(self.names), *rows[-5:]]
-        return "\n".join(" ".join(f"{word:>14}" for word in row) for row in [self.names, *rows])
+        return "\n".join(" ".join(f"{word:>14}" for word in row) for row in self._shown())
+
+    def _repr_html_(self) -> str:
+        return html_table(self._shown())

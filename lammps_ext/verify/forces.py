@@ -18,7 +18,7 @@ from lammps_ext.reference.surroundings import Surroundings
 from lammps_ext.session.forcefield import declares, live_parts, live_style, stateful_style, surroundings
 from lammps_ext.session.remedies.mesocnt_files import RESTART_FAULT
 from lammps_ext.session.session import Session
-from lammps_ext.styles.base import plain_name
+from lammps_ext.styles.base import plain_name, registered_styles
 from lammps_ext.styles.bonded import ByType
 from lammps_ext.styles.declaration import Part
 from lammps_ext.styles.setup import FORCE_KINDS
@@ -48,6 +48,7 @@ def make_energy_current(session: Session, again: bool = False) -> str:
 def check_forces(session: Session) -> Report:
     """Compare energy, per-atom energy, forces and virial of each style, and list the others as unchecked."""
     report, atoms = Report(), session.engine.call(take_snapshot, forces=False, signed=True)
+    registered_styles()  # loads other packages' styles here, where their warnings are heard
     for kind in FORCE_KINDS:
         if kind != "pair" and not session.engine.call(Instance.value, f"n{kind}s"):
             continue

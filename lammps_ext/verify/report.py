@@ -11,6 +11,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from lammps_ext.io.text import PathLike, write_text
+from lammps_ext.model.display import html_table
 
 Status = Literal["agrees", "differs", "unchecked"]
 
@@ -151,6 +152,9 @@ class Report:
         return "\n\n".join(filter(None, [format_table(self.rows()), "\n".join(remarks), self.summary()]))
 
     __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        return html_table(self.rows(), [*(f"{label}: {text}" for label, text in self.remarks()), self.summary()])
 
 
 def format_table(rows: Sequence[Sequence[str]]) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -20,6 +21,7 @@ from lammps_ext.session.session import Session
 from lammps_ext.session.variables import define
 from lammps_ext.styles.base import whole
 from lammps_ext.verify.checkpoint import Checker
+from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.ranks import State, compare_ranks, nudge_positions
 from lammps_ext.verify.report import Report
 from lammps_ext.verify.watch import Visitor, Watch
@@ -81,8 +83,16 @@ class _Job:
 
         with self.session(ranks, visit) as session:
             checker.attach(session)
-            self.run(session)
-            checker.finish(session)
+            try:
+                self.run(session)
+            except LammpsError as error:
+                cut = any(isinstance(layer, Watch) and layer.has_cut for layer in session.layers)
+                if not (cut and re.search("not computed at (a )?compatible time", error.message)):
+                    raise
+                cause = f"it is checked up to {error.origin} only, which needs an average that a cut run does not reach"
+                report.checks.append(Subject("script", self.path.name, 0, ranks).verdict("unchecked", cause))
+            else:
+                checker.finish(session)
         return states
 
     def nudged(self, ranks: int, target: int) -> State | None:

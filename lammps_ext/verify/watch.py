@@ -21,6 +21,7 @@ class Watch:
 
     def __init__(self, visit: Visitor, steps: int | None = None) -> None:
         self._visit, self._steps = visit, steps
+        self.has_cut = False
 
     def __call__(self, session: Session, command: Command, send: Send) -> None:
         words = list(command.words)
@@ -33,6 +34,7 @@ class Watch:
         origin = now if "upto" in options else 0
         if self._steps is not None:
             words[place] = str(min(int(words[place]), origin + self._steps))
+            self.has_cut |= int(words[place]) < int(command.words[place])
             if "start" in options[:-1] and words[options.index("start") + 1].isdigit():
                 words[options.index("start") + 1] = str(min(int(words[options.index("start") + 1]), now))
         session.prepare()

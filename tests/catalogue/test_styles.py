@@ -9,7 +9,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import BOXES, MELT, assert_all_agree, differing, scattered, write
 
-from lammps_ext import Box, InputError, Snapshot, Surroundings, angle, bond, compute, dihedral, improper, pair
+from lammps_ext import (
+    Box,
+    InputError,
+    LammpsError,
+    Snapshot,
+    Surroundings,
+    angle,
+    bond,
+    check_script,
+    compute,
+    dihedral,
+    improper,
+    pair,
+)
 from lammps_ext.errors import FileFormatError
 from lammps_ext.io.eam import read_eam
 from lammps_ext.io.locations import find_potential
@@ -185,3 +198,12 @@ def test_bad_coefficients(build, cause):
 def test_an_eam_file_that_is_cut_short_is_refused(length):
     with pytest.raises(FileFormatError):
         read_eam(write("cut.eam", find_potential("Cu_u3.eam").read_text()[:length]), setfl=False)
+
+
+def test_a_cut_run_that_lacks_an_average_is_checked_so_far():
+    average = "fix a all ave/time 10 5 50 c_thermo_temp\nrun 50\nthermo_style custom step f_a\nrun 50"
+    report = check_script(write("in.average", MELT + average), steps=7)
+    assert report.ok
+    assert "in.average:14" in report.having("unchecked")[0].reason
+    with pytest.raises(LammpsError, match="Unknown command"):
+        check_script(write("in.typo", MELT + "run 50\nrnu 50"), steps=7)

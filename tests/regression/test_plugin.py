@@ -1,0 +1,58 @@
+"""The pytest plugin, in a pytest of its own."""
+
+import subprocess
+import sys
+
+from support import MELT, write
+
+TESTS = f"""
+import os, pytest
+
+def test_melt(simulation, assert_agrees, baseline):
+    simulation.command({MELT!r} + f"timestep {{os.environ.get('STEP', 0.005)}}")
+    baseline(simulation.run(10))
+    baseline({{"forces": simulation.snapshot().forces}})
+    assert_agrees(simulation)
+"""
+BAD = f"""
+import pytest
+
+@pytest.mark.ranks(1)
+def test_hang(simulation):
+    simulation.command({MELT!r} + "run 1000000000")
+
+@pytest.mark.ranks(1)
+def test_wrong(simulation, assert_agrees):
+    simulation.command({MELT!r})
+    simulation.session.unrecorded("pair_coeff 1 1 1.1 1.0")
+    assert_agrees(simulation)
+
+def test_later():
+    import sys
+    assert "lammps" not in sys.modules
+"""
+
+
+def pytest_says(*words):
+    return subprocess.run([sys.executable, "-m", "pytest", "-q", *words], capture_output=True, text=True).stdout
+
+
+def test_baselines_over_rank_counts(monkeypatch):
+    write("test_mine.py", TESTS)
+    assert "--lammps-record" in pytest_says("--lammps-ranks=1")
+    assert "2 passed" in pytest_says("--lammps-record")
+    assert "2 passed" in pytest_says()
+    monkeypatch.setenv("STEP", "0.005000005")
+    assert "at step 10, Temp" in pytest_says("--lammps-ranks=1")
+
+
+def test_a_hang_fails_one_test_and_a_difference_prints_the_report():
+    write("test_mine.py", BAD)
+    said = pytest_says("--lammps-timeout=3")
+    assert "2 failed, 1 passed" in said
+    assert "DIFFERS: 3 agree, 1 differ" in said
+
+
+def test_it_is_cheap_to_load():
+    program = "import sys, lammps_ext.regression.plugin; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0

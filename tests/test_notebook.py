@@ -1,0 +1,53 @@
+"""The package in a real Jupyter kernel."""
+
+import sys
+
+import pytest
+from jupyter_client import KernelManager
+from support import MELT, processes_here
+
+
+@pytest.fixture
+def cell(tmp_path):
+    manager = KernelManager(transport="ipc", ip="kernel", connection_file=str(tmp_path / "kernel.json"))
+    manager.kernel_spec.argv[0] = sys.executable
+    manager.start_kernel()
+    client = manager.client()
+    client.start_channels()
+    client.wait_for_ready(60)
+
+    def run(code):
+        """What a cell shows, by MIME type."""
+        shown = {}
+
+        def take(message):
+            content = message["content"]
+            shown.update(
+                content.get("data", {}), **{name: content[name] for name in ("ename", "text") if name in content}
+            )
+
+        client.execute_interactive(code, output_hook=take, timeout=120)
+        return shown
+
+    yield run
+    client.stop_channels()
+    manager.shutdown_kernel()
+
+
+def test_two_ranks_in_a_notebook(cell):
+    assert cell(f"from lammps_ext import *\nsim = Simulation(ranks=2)\nsim.command({MELT + 'thermo 1'!r})") == {}
+    thermo = cell("sim.run(30)")["text/html"]
+    assert thermo.count("<tr>") == 12
+    assert ">TotEng<" in thermo
+    report = cell("report = sim.check(); report.warn('<b>'); report")
+    assert report["text/html"].count(">agrees<") == report["text/html"].count(">2<") == 4
+    assert "&lt;b&gt;" in report["text/html"]
+    assert "OK: 4 agree" in report["text/plain"]
+    assert cell("sim.command('no_such_command')")["ename"] == "LammpsError"
+    assert cell("sim.step")["text/plain"] == "30"
+    assert "image/png" in cell("plot.pattern(compute.Saed.from_energy(200, ['Ni'])(crystals.fcc(3.52).build(4)))")
+    script = MELT.replace("1.44", "$T") + "run 2"
+    results = cell(f"open('in.melt', 'w').write({script!r})\nBatch('in.melt', {{'T': [1, 2]}}).run('sweep')")
+    assert results["text/html"].count(">ok<") == 2
+    cell("sim.close()")
+    assert len(processes_here(0.5)) <= 1
