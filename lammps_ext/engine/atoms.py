@@ -79,10 +79,21 @@ def _images(instance: Instance) -> Ints:
     return np.asarray(((packed >> (bits * np.arange(3))) & (2**bits - 1)) - 2 ** (bits - 1))
 
 
+def has_templates(instance: Instance) -> bool:
+    """Whether the atom style keeps its terms in molecule templates, where they cannot be read."""
+    if (
+        instance.value("atom_style") != "hybrid"
+        or not instance.value("nbonds")
+        or not has_property(instance, "num_bond")
+    ):
+        return bool(instance.value("atom_style").startswith("template"))
+    return not joined(instance, np.array([bool(instance.lmp.extract_atom("num_bond"))])).any()
+
+
 def _terms(instance: Instance, kind: str) -> Ints:
     """All terms of a kind, sorted. One that is switched off has a type below 1."""
     size, width = TERM_SIZES[kind], instance.setting(f"{kind}_per_atom")
-    if not instance.value(f"n{kind}s") or instance.value("atom_style").startswith("template"):
+    if not instance.value(f"n{kind}s") or has_templates(instance):
         return np.zeros((0, 1 + size), np.int64)
     if not has_property(instance, f"num_{kind}"):  # before 2025, only a gather gives them away
         rows = np.array(getattr(instance.lmp.numpy, f"gather_{kind}s")(), np.int64)

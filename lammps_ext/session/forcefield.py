@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lammps_ext.engine.atoms import has_templates
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.values import group_members
 from lammps_ext.errors import InputError, NotModelledError
@@ -25,9 +26,10 @@ from lammps_ext.styles.setup import Setup
 #: Pair styles that need their bonded pairs, so that LAMMPS keeps those on the list for all styles.
 _KEEP_SPECIAL = re.compile(r"coul/(wolf|dsf|exclude)|^thole|^amoeba|^hippo|^sph/")
 
-#: Pair styles and fixes that draw random numbers or keep a history whenever forces are computed.
+#: Pair styles and fixes that draw random numbers or keep a history whenever forces are computed. The
+#: thermostats tgnvt and tgnpt crash if their output is read before a run has set them up.
 _STATEFUL = re.compile(
-    r"dpd|brownian|dsmc|^multi/lucy|^qeq|^acks2|^qtpie|^electrode|^polarize|^balance|^neb|^pimd|^atc"
+    r"dpd|brownian|dsmc|^multi/lucy|^qeq|^acks2|^qtpie|^electrode|^polarize|^balance|^neb|^pimd|^atc|^tgn"
 )
 
 
@@ -80,14 +82,18 @@ def special_weights(session: Session) -> Surroundings:
     )
 
 
+def _require_terms(session: Session) -> None:
+    if session.engine.call(has_templates):
+        raise NotModelledError("the bonds of atom_style template cannot be read from LAMMPS")
+
+
 def neighbour_list_settings(session: Session, atoms: Snapshot) -> Surroundings:
     """All that decides which pairs are on LAMMPS's neighbour list."""
     setup, engine = session.setup, session.engine
     special = setup.latest.get("special_bonds", ())
     if any(word in ("angle", "dihedral") and after == "yes" for word, after in itertools.pairwise(special)):
         raise NotModelledError("special_bonds angle yes and dihedral yes are not modelled")
-    if engine.call(Instance.value, "atom_style").startswith("template"):
-        raise NotModelledError("the bonds of atom_style template cannot be read from LAMMPS")
+    _require_terms(session)
     exclusions = []
     for rule, *names in exclusion_rules(setup):
         if rule == "include":
@@ -104,6 +110,7 @@ def surroundings(session: Session, atoms: Snapshot, part: Part) -> Surroundings:
     """What decides which pairs a style sees in the live simulation."""
     dielectric = to_float(session.setup.latest.get("dielectric", ("1",))[0])
     if part.kind != "pair":
+        _require_terms(session)
         weighted = (part.kind, plain_name(part.name)) == ("dihedral", "charmm")
         return Surroundings(
             as_lammps=True, dielectric=dielectric, one_four=_one_four(session, atoms) if weighted else None

@@ -12,7 +12,7 @@ import numpy as np
 from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.io.numbers import is_number
 from lammps_ext.model.arrays import Bools
-from lammps_ext.model.command import render, type_range
+from lammps_ext.model.command import is_type_range, render, type_range
 from lammps_ext.styles.base import Interaction, plain_name, registered_styles
 
 Words = tuple[str, ...]
@@ -126,8 +126,12 @@ class Declaration:
         rows: list[list[Words]] = [[] for _ in styles]
         tables: list[dict[Types, Words]] = [{} for _ in styles]
         assigned: set[Types] = set()
+        unknown = self.unknown
         width = 2 if self.kind == "pair" else 1
         for row in self.rows if styles else []:
+            if not all(map(is_type_range, row[:width])):  # as in 'pair_coeff 1 s ...' of eff/cut
+                unknown = f"'{self.kind}_coeff {' '.join(row[:width])}' names no types"
+                continue
             owner, words = self._owner(names, row[width:])
             selected = _selected(row[:width], words, ntypes)
             if owner is None and row[width] != "none":
@@ -142,7 +146,6 @@ class Declaration:
                 tables[owner].update(dict.fromkeys(selected, words))
             assigned.update(selected)
         unset = set(itertools.combinations(range(1, ntypes + 1), 2)) - assigned if width == 2 else set()
-        unknown = self.unknown
         if self.hybrid and plain_name(self.style) not in ("hybrid", "hybrid/overlay"):
             unknown = f"{self.kind}_style {self.style} is not modelled"
         parts = []

@@ -27,7 +27,9 @@ from lammps_ext.errors import FileFormatError
 from lammps_ext.io.eam import read_eam
 from lammps_ext.io.locations import find_potential
 from lammps_ext.styles.base import registered_styles
+from lammps_ext.styles.setup import Setup
 
+SPECIAL = "\nSpecial Bond Counts\n\n1 1 0 0\n2 1 0 0\n\nSpecial Bonds\n\n1 2\n2 1\n"
 ALL = [*BONDED, *TWO_BODY, *MANY_BODY]
 pytestmark = pytest.mark.filterwarnings("ignore::lammps_ext.LammpsWarning")
 
@@ -201,9 +203,41 @@ def test_an_eam_file_that_is_cut_short_is_refused(length):
 
 
 def test_a_cut_run_that_lacks_an_average_is_checked_so_far():
-    average = "fix a all ave/time 10 5 50 c_thermo_temp\nrun 50\nthermo_style custom step f_a\nrun 50"
+    average = (
+        "fix a all ave/time 10 5 50 c_thermo_temp\nrun 50\nvariable a equal f_a\nthermo_style custom step v_a\nrun 50"
+    )
     report = check_script(write("in.average", MELT + average), steps=7)
     assert report.ok
-    assert "in.average:14" in report.having("unchecked")[0].reason
+    assert "in.average:15" in report.having("unchecked")[0].reason
     with pytest.raises(LammpsError, match="Unknown command"):
         check_script(write("in.typo", MELT + "run 50\nrnu 50"), steps=7)
+
+
+@pytest.mark.parametrize("style", ["template dimer", "hybrid template dimer charge"])
+def test_terms_in_templates_are_unchecked(sim1, style):
+    write(
+        "dimer.mol",
+        "dimer\n2 atoms\n1 bonds\n\nCoords\n\n1 0 0 0\n2 1 0 0\n\nTypes\n\n1 1\n2 1\n\nBonds\n\n1 1 1 2\n" + SPECIAL,
+    )
+    sim1.command(f"""
+        molecule dimer dimer.mol
+        atom_style {style}
+        region box block 0 9 0 9 0 9
+        create_box 1 box bond/types 1
+        create_atoms 0 single 4 4 4 mol dimer 1
+        mass 1 1
+    """)
+    sim1.add(bond.Harmonic(1, 0.8), pair.LjCut({(1, 1): (1, 1)}, 2.5))
+    assert {
+        check.kind: check.status for check in sim1.check().checks if check.kind in ("pair", "bond")
+    } == dict.fromkeys(["pair", "bond"], "unchecked")
+
+
+def test_neb_without_replicas_is_an_error_and_no_crash(sim1):
+    with pytest.raises(LammpsError, match="replicas"):
+        sim1.command(MELT + "neb 0 0.1 10 10 10 none")
+
+
+def test_coefficients_that_name_no_types_are_unchecked():
+    declared = Setup.of("pair_style eff/cut 9\npair_coeff * *\npair_coeff 1 s 0.3 2.2 0.5").forces["pair"]
+    assert "names no types" in declared.parts(1, None, ())[0].unknown

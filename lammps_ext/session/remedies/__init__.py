@@ -7,6 +7,7 @@ from lammps_ext.session.remedies.mesocnt import Mesocnt
 from lammps_ext.session.remedies.mesocnt_files import MesocntFiles
 from lammps_ext.session.remedies.molecule import Molecules
 from lammps_ext.session.remedies.nb3b import Nb3b
+from lammps_ext.session.remedies.replicas import require_replicas
 from lammps_ext.session.remedies.saed import Diffraction
 from lammps_ext.session.session import Layer
 
@@ -17,6 +18,7 @@ def remedies(checking: bool = False, fast_saed: bool = False) -> list[Layer]:
     While `checking`, only what LAMMPS would refuse is mended, so that its wrong results stay there to be found.
     """
     return [
+        require_replicas,
         Nb3b(checking),
         Molecules(checking),
         Mesocnt(checking),
