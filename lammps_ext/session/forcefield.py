@@ -27,9 +27,10 @@ from lammps_ext.styles.setup import Setup
 _KEEP_SPECIAL = re.compile(r"coul/(wolf|dsf|exclude)|^thole|^amoeba|^hippo|^sph/")
 
 #: Pair styles and fixes that draw random numbers or keep a history whenever forces are computed. The
-#: thermostats tgnvt and tgnpt crash if their output is read before a run has set them up.
+#: thermostats tgnvt and tgnpt crash if their output is read before a run has set them up, and fix phonon if it
+#: sees a second run end.
 _STATEFUL = re.compile(
-    r"dpd|brownian|dsmc|^multi/lucy|^qeq|^acks2|^qtpie|^electrode|^polarize|^balance|^neb|^pimd|^atc|^tgn"
+    r"dpd|brownian|dsmc|^multi/lucy|^qeq|^acks2|^qtpie|^electrode|^polarize|^balance|^neb|^pimd|^atc|^tgn|^phonon"
 )
 
 

@@ -87,7 +87,8 @@ class Declaration:
     """All that a script has said about one kind of force.
 
     `unknown` gives the reason when that is not the whole truth, as with coefficients from a binary file.
-    `resettled` tells that the style's command was repeated after some of the coefficients.
+    `resettled` tells that the style's command was repeated after some of the coefficients, and `inherits` that it
+    followed a restart file, whose `pair_modify` settings LAMMPS keeps if the style is the same.
     """
 
     kind: str
@@ -98,6 +99,7 @@ class Declaration:
     files: dict[str, Path] = field(default_factory=dict)
     unknown: str = ""
     resettled: bool = False
+    inherits: bool = False
 
     @property
     def hybrid(self) -> bool:

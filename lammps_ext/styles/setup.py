@@ -111,6 +111,7 @@ class Setup:
     def _style(self, kind: str, words: Words, directory: PathLike) -> None:
         old = self.forces[kind]
         self.forces[kind] = new = Declaration(kind, words[0], words[1:])
+        new.inherits = kind == "pair" and (old.style == "restart" or (old.inherits and old.style == new.style))
         if kind == "pair" and old.style == new.style:  # LAMMPS then keeps the style, and changes only its settings
             new.modifiers = old.modifiers
             if not new.hybrid:

@@ -161,6 +161,9 @@ def _live_check(
             "the forces were computed. A fresh evaluation was compared"
         )
         return fresh
+    if session.setup.forces[part.kind].inherits:
+        reason = "the restart file seems to hold settings that the script does not give; say 'pair_style none' first"
+        return subject.verdict("unchecked", reason, "energy")
     cause = "a fresh instance given the same commands agrees, so the live simulation's state is not what they say"
     restarted = plain_name(part.name) == "mesocnt" and "read_restart" in session.setup.latest
     return replace(fresh, reason=RESTART_FAULT if restarted else cause)

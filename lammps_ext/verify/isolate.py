@@ -14,6 +14,7 @@ from lammps_ext.model.command import id_ranges, render
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import Evaluation
 from lammps_ext.reference.surroundings import Surroundings
+from lammps_ext.session.forcefield import live_style
 from lammps_ext.session.loading import load_commands
 from lammps_ext.session.session import Session
 from lammps_ext.styles.declaration import Part
@@ -40,8 +41,21 @@ def isolated(session: Session, atoms: Snapshot, part: Part, around: Surroundings
         lines.append(f"special_bonds lj/coul 1 1 {0 if around.one_four else 1}")
     lines += load_commands(bare, style, path).values()
     lines += _neighbours(session, bare, around) if part.kind == "pair" else [_reach(bare, bare.terms(part.kind))]
+    threads = any(line.startswith(("package omp", "suffix omp")) for line in lines)
+    if threads and part.kind != "pair" and live_style(session, "pair") != "none":
+        # Without a pair style, LAMMPS keeps the bonded forces of its first thread only.
+        lines += [*_idle_pair(bare, "zero"), "pair_coeff * *"]
     lines += [*part.commands(), *_electrostatics(bare, around)]
     return session.engine.call(evaluate_alone, lines, f"{part.kind} pair" if around.one_four else part.kind)
+
+
+def _idle_pair(atoms: Snapshot, name: str, *fractions: float) -> list[str]:
+    """A pair style without neighbours. Its arguments are these fractions of its cutoff, and then the cutoff."""
+    cutoff = (atoms.box.volume / len(atoms)) ** (1 / atoms.box.dimension)
+    return [
+        render("pair_style", name, *(cutoff * part for part in (*fractions, 1))),
+        "neigh_modify exclude group all all",
+    ]
 
 
 def _electrostatics(atoms: Snapshot, around: Surroundings) -> list[str]:
@@ -53,8 +67,7 @@ def _electrostatics(atoms: Snapshot, around: Surroundings) -> list[str]:
         lines.append("kspace_modify kmax/ewald 1 1 1")
     if around.one_four:
         epsilon, sigma = around.one_four
-        reach = (atoms.box.volume / len(atoms)) ** (1 / atoms.box.dimension)
-        lines += [render("pair_style", "lj/charmm/coul/charmm", reach / 2, reach), "neigh_modify exclude group all all"]
+        lines += _idle_pair(atoms, "lj/charmm/coul/charmm", 0.5)
         types = itertools.combinations_with_replacement(range(1, atoms.ntypes + 1), 2)
         lines += [render("pair_coeff", i, j, 0, 1, epsilon[i, j], sigma[i, j]) for i, j in types]
     return lines

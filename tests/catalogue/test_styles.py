@@ -241,3 +241,43 @@ def test_neb_without_replicas_is_an_error_and_no_crash(sim1):
 def test_coefficients_that_name_no_types_are_unchecked():
     declared = Setup.of("pair_style eff/cut 9\npair_coeff * *\npair_coeff 1 s 0.3 2.2 0.5").forces["pair"]
     assert "names no types" in declared.parts(1, None, ())[0].unknown
+
+
+def test_a_fix_that_survives_one_run_only_is_spared_the_extra_evaluation():
+    write("map", "3 3 3 4\n\n" + "".join(f"{k // 4 % 3} {k // 12 % 3} {k // 36} {k % 4} {k + 1}\n" for k in range(108)))
+    report = check_script(write("in.phonon", "atom_modify map yes" + MELT + "fix p all phonon 5 100 0 map out\nrun 10"))
+    assert report.ok
+    assert "with phonon" in str(report)
+
+
+def test_settings_kept_from_a_foreign_restart_file_raise_no_false_alarm(sim1):
+    sim1.command(MELT + "pair_modify shift yes\nwrite_restart shifted")
+    report = check_script(write("in.again", "read_restart shifted\npair_style lj/cut 2.5\npair_coeff * * 1 1\nrun 0"))
+    assert [check.quantity for check in report.checks if check.status != "agrees"] == ["energy"]
+    assert "restart file" in report.having("unchecked")[0].reason
+
+
+@pytest.mark.parametrize("settings", ["newton off", "package omp 2\nsuffix omp", "suffix opt"])
+def test_other_ways_of_computing_agree(sim, settings):
+    sim.command(settings)
+    prepare(sim, TWO_BODY[6])
+    sim.command("special_bonds charmm\nkspace_style pppm 1e-4")
+    sim.add(dihedral.Charmm(7.5, 2, 160, 0.5), BONDED[0], BONDED[8], BONDED[-2])
+    assert len(agreeing(sim.check())) == 5
+
+
+def test_a_slab_with_long_range_forces(sim):
+    sim.load(chains(box="slab"))
+    sim.add(TWO_BODY[5], BONDED[0])
+    sim.command("kspace_style pppm 1e-4\nkspace_modify slab 3.0")
+    assert agreeing(sim.check()) >= {"pair lj/cut/coul/long"}
+
+
+def test_forces_lost_by_threads_without_a_pair_style_are_caught(sim1):
+    sim1.command("package omp 2\nsuffix omp")
+    sim1.load(chains())
+    sim1.command("comm_modify cutoff 5")
+    sim1.add(BONDED[0])
+    sim1.run(0)
+    assert not np.allclose(sim1.snapshot().forces, BONDED[0].reference(chains()).forces)
+    assert differing(sim1.check()) == {("harmonic", "forces")}
