@@ -174,6 +174,10 @@ class Simulation:
         Units, boundaries and atom style follow the snapshot, unless a command has set them. `extra` reserves
         room as the keywords of `read_data` do: {"extra/bond/per/atom": 2}.
         """
+        if not isinstance(atoms, Snapshot):
+            raise InputError(
+                f"expected a Snapshot, found a {type(atoms).__name__}: use a lattice's build, or io.read_snapshot"
+            )
         if self._engine.call(Instance.setting, "box_exist"):
             raise InputError("the simulation already has a box; use the command 'clear' before loading a snapshot")
         given = self.session.setup.latest

@@ -46,7 +46,7 @@ def _cases_of(path: Path, record: bool, named: bool) -> Iterator[Case]:
             yield Case(path.with_suffix(""), "baseline")
     elif named or _SCRIPT.fullmatch(path.name):
         logs = not record and published_logs(path)
-        if record or baseline_path(path).exists() or (named and not logs):
+        if baseline_path(path).exists() or not logs:
             yield Case(path, "baseline")
         if logs:
             yield Case(path, "log")

@@ -184,6 +184,10 @@ def compare(
     early = difference is not None and (difference.run, difference.row) == (0, 0)
     other_ranks = expected.ranks != script.ranks
     origin = f"Expected from {expected.lammps} on {expected.ranks} rank(s), and run with {found.lammps}."
+    known = {name.lower(): name for run in expected.runs for name in run}
+    for name in tolerances.keys() - {*known.values(), "energy", "forces"}:
+        if name.lower() in known:
+            return "error", f"there is a tolerance for {name}, but the column is spelt {known[name.lower()]}"
     if seen.failure:
         return "failed", seen.failure + (f"\nSo {difference.text}." if difference else "")
     random = seen.random and other_ranks

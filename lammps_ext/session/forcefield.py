@@ -28,9 +28,9 @@ _KEEP_SPECIAL = re.compile(r"coul/(wolf|dsf|exclude)|^thole|^amoeba|^hippo|^sph/
 
 #: Pair styles and fixes that draw random numbers or keep a history whenever forces are computed. The
 #: thermostats tgnvt and tgnpt crash if their output is read before a run has set them up, and fix phonon if it
-#: sees a second run end.
+#: sees a second run end. In the minimization that does the evaluation, SHAKE and RATTLE turn into springs.
 _STATEFUL = re.compile(
-    r"dpd|brownian|dsmc|^multi/lucy|^qeq|^acks2|^qtpie|^electrode|^polarize|^balance|^neb|^pimd|^atc|^tgn|^phonon"
+    r"dpd|brownian|dsmc|^multi/lucy|^qeq|^acks2|^qtpie|^electrode|^polarize|^balance|^neb|^pimd|^atc|^tgn|^phonon|^shake|^rattle"
 )
 
 
@@ -166,7 +166,7 @@ def bonded_styles(session: Session, kind: str, only: str = "") -> ByType | None:
 
 
 def stateful_style(session: Session) -> str:
-    """A style that makes one more evaluation of the forces change the trajectory, if there is one."""
+    """A style that one more evaluation of the forces would disturb, if there is one."""
     declared = session.setup.forces["pair"]
     names = [declared.style, *declared.arguments * declared.hybrid, *(fix[1] for fix in session.setup.fixes.values())]
     return next((name for name in names if _STATEFUL.search(name)), "")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import hashlib
 import math
 import numbers
@@ -119,6 +120,21 @@ def whole(name: str, value: Any, minimum: float = -math.inf) -> int:
     if not real(name, value, minimum).is_integer():
         raise InputError(f"{name} must be a whole number, not {value!r}")
     return int(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    """`value` as True or False. LAMMPS's words for them count too: any other text would be true."""
+    if isinstance(value, str) and value in ("yes", "no"):
+        return value == "yes"
+    if isinstance(value, str) or value not in (True, False):
+        raise InputError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def settle_flags(wrapper: Any) -> None:
+    """Validate every field of a frozen dataclass that is declared as a bool."""
+    names = [field.name for field in dataclasses.fields(wrapper) if field.type in ("bool", bool)]
+    settle(wrapper, **{name: flag(name, getattr(wrapper, name)) for name in names})
 
 
 def settle(wrapper: object, **values: Any) -> None:

@@ -15,7 +15,7 @@ from lammps_ext.model.command import render
 from lammps_ext.model.molecule import Molecule
 from lammps_ext.model.units import atomic_units
 from lammps_ext.styles.angle import Mesocnt as MesocntAngle
-from lammps_ext.styles.base import Wrapper, real, whole
+from lammps_ext.styles.base import Wrapper, real, settle_flags, whole
 from lammps_ext.styles.bond import Mesocnt as MesocntBond
 from lammps_ext.styles.carbon import CARBON_BOND, Carbon
 from lammps_ext.styles.pair import Mesocnt as MesocntPair
@@ -50,6 +50,7 @@ class Nanotube(Wrapper):
     table: PathLike | None = None
 
     def __post_init__(self) -> None:
+        settle_flags(self)
         self.angle.in_units(self.units)
         if self.attraction and self.table is None and (self.n, self.m) != (10, 10):
             raise InputError("LAMMPS has a table for (10, 10) tubes only: give your own table, or attraction=False")

@@ -35,7 +35,7 @@ def make_energy_current(session: Session, again: bool = False) -> str:
     if session.energy_is_current() and not again:
         return ""
     if style := stateful_style(session):
-        return f"with {style}, one more evaluation would change the trajectory"
+        return f"with {style}, one more evaluation would disturb the simulation"
     try:
         session.evaluate_in_place()
     except LammpsError as error:

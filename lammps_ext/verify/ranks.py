@@ -145,7 +145,8 @@ def compare_ranks(
         if not a.after and state:
             cause = (
                 f"the starting state of {a.origin} depends on the number of ranks: its {' and '.join(state)} differ. "
-                "Usual causes are 'velocity create' without 'loop geom', the IDs that create_atoms gives, and "
+                "Usual causes are 'velocity create' without 'loop geom' or once atoms have moved, "
+                "the IDs that create_atoms gives, and "
                 "random choices in set or delete_atoms"
             )
             if state == ["velocities"]:

@@ -7,7 +7,7 @@ import pytest
 from catalogue_cases import BONDED, FAULTY, LJ, MANY_BODY, TWO_BODY, chains, name, prepare
 from hypothesis import given
 from hypothesis import strategies as st
-from support import BOXES, MELT, assert_all_agree, differing, scattered, write
+from support import BOXES, MELT, assert_all_agree, copy_inputs, differing, scattered, write
 
 from lammps_ext import (
     Box,
@@ -281,3 +281,36 @@ def test_forces_lost_by_threads_without_a_pair_style_are_caught(sim1):
     sim1.run(0)
     assert not np.allclose(sim1.snapshot().forces, BONDED[0].reference(chains()).forces)
     assert differing(sim1.check()) == {("harmonic", "forces")}
+
+
+def test_the_word_no_is_false():
+    assert pair.LjCut(LJ, 2.5, shift="no") == pair.LjCut(LJ, 2.5)
+    assert not pair.Hybrid([pair.LjCut(LJ, 2.5)], "no").overlay
+    assert not compute.HexOrder(1.4, bonded="no").bonded
+    assert not compute.Saed(0.025, ["Ni"], manual="no").manual
+    with pytest.raises(InputError, match="True or False"):
+        pair.LjCut(LJ, 2.5, tail="False")
+
+
+@pytest.mark.parametrize(
+    ("file", "cause"), [("Cu_u3.eam", "lj units"), ("CuNi.eam.alloy", "expected"), ("lost", "lost")]
+)
+@pytest.mark.parametrize("style", ["eam\npair_coeff 1 1", "hybrid eam\npair_coeff 1 1 eam"])
+def test_a_bad_funcfl_file_is_an_error_and_no_crash(sim1, style, file, cause):
+    with pytest.raises(InputError, match=cause):
+        sim1.command(f"{MELT}pair_style {style} {file}")
+
+
+def test_shake_raises_no_false_alarm_between_rank_counts():
+    copy_inputs()
+    report = check_script("inputs/molecules/in.shake", ranks=[1, 2], steps=3)
+    assert report.ok, str(report)
+
+
+def test_a_check_leaves_no_springs_of_shake_in_the_forces(sim1):
+    prepare(sim1, BONDED[0])
+    sim1.command("delete_bonds all bond 1 remove special\nbond_coeff * 250 1.5")
+    first, second = chains().bonds[0, 1:]
+    sim1.command(f"create_bonds single/bond 1 {first} {second}\nfix s all shake 1e-8 200 0 b 1\nfix n all nve")
+    assert not sim1.check().having("differs")
+    assert sim1.snapshot().forces is None

@@ -184,3 +184,10 @@ def test_a_force_style_case_catches_one_part_in_a_million(corpus):
 
 def test_brucite_passes_against_its_log(corpus):
     assert only(corpus / "brucite").status == "passed"
+
+
+def test_a_script_without_a_baseline_and_a_misspelt_tolerance_are_told():
+    shutil.copytree(DATA, ".", dirs_exist_ok=True)
+    write("in.new", SCRIPT)
+    assert [outcome.status for outcome in run_tests(["."])] == ["passed", "skipped"]
+    assert "spelt Press" in only("in.melt", tolerances={"press": 1e-2}).message

@@ -1,9 +1,10 @@
 """The pytest plugin, in a pytest of its own."""
 
+import re
 import subprocess
 import sys
 
-from support import MELT, write
+from support import MELT, ROOT, write
 
 TESTS = f"""
 import os, pytest
@@ -56,3 +57,8 @@ def test_a_hang_fails_one_test_and_a_difference_prints_the_report():
 def test_it_is_cheap_to_load():
     program = "import sys, lammps_ext.regression.plugin; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
+def test_the_example_of_the_manual():
+    write("test_mine.py", re.search(r"```python\n(.*?)```", (ROOT / "docs/regression.md").read_text(), re.S).group(1))
+    assert "1 passed" in pytest_says("--lammps-record", "--lammps-ranks=1")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from lammps_ext.session.remedies.eam import read_funcfl_first
 from lammps_ext.session.remedies.hexorder import HexOrders
 from lammps_ext.session.remedies.mesocnt import Mesocnt
 from lammps_ext.session.remedies.mesocnt_files import MesocntFiles
@@ -19,6 +20,7 @@ def remedies(checking: bool = False, fast_saed: bool = False) -> list[Layer]:
     """
     return [
         require_replicas,
+        read_funcfl_first,
         Nb3b(checking),
         Molecules(checking),
         Mesocnt(checking),

@@ -10,7 +10,7 @@ from typing import ClassVar, Self
 from lammps_ext.errors import InputError
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.command import Command, Word, identifier, logical_lines, render
-from lammps_ext.styles.base import Style, Wrapper, plain_name
+from lammps_ext.styles.base import Style, Wrapper, plain_name, settle_flags
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Compute(Style, Wrapper):
     def __post_init__(self) -> None:
         vars(self)["id"] = identifier("the ID of a compute", self.id or self.name.partition("/")[0])
         identifier("the name of a group", self.group)
+        settle_flags(self)
 
     @abstractmethod
     def words(self) -> tuple[Word, ...]:

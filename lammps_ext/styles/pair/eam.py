@@ -37,6 +37,8 @@ class Eam(PairStyle):
     potentials: Mapping[int, PathLike] | Sequence[tuple[int, PathLike]]
 
     def __post_init__(self) -> None:
+        if isinstance(self.potentials, str | os.PathLike):
+            raise InputError(f"give a file for each atom type, as in Eam({{1: {os.fspath(self.potentials)!r}}})")
         given = {whole("an atom type", number, 1): os.fspath(path) for number, path in dict(self.potentials).items()}
         settle(self, potentials=tuple(sorted(given.items())))
         if not given:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from lammps_ext.errors import InputError
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.command import Word, is_plain, render, spell
-from lammps_ext.styles.base import Wrapper, settle
+from lammps_ext.styles.base import Wrapper, settle, settle_flags
 from lammps_ext.styles.pair.base import PairStyle
 
 
@@ -52,6 +52,7 @@ class Hybrid(Wrapper):
 
     def __post_init__(self) -> None:
         settle(self, styles=tuple(self.styles))
+        settle_flags(self)
         if not self.styles or not all(isinstance(style, PairStyle) for style in self.styles):
             raise InputError("a hybrid needs a list of one or more pair styles")
 

@@ -22,7 +22,7 @@ from lammps_ext.reference.evaluation import Evaluation, Tally
 from lammps_ext.reference.mixing import MIXING_RULES, mixed_distance, mixed_energy, tail_correction
 from lammps_ext.reference.neighbours import Pairs
 from lammps_ext.reference.surroundings import Surroundings, listed_pairs
-from lammps_ext.styles.base import real, settle
+from lammps_ext.styles.base import real, settle, settle_flags
 from lammps_ext.styles.declaration import Part
 from lammps_ext.styles.pair.base import PairStyle
 
@@ -57,7 +57,13 @@ class TwoBody(PairStyle):
         for name in self._setting_names():
             if (value := getattr(self, name)) is not None:
                 settle(self, **{name: real(f"{name} of pair {self.name}", value, 0 if "cutoff" in name else -np.inf)})
-        given = self.coefficients.items() if isinstance(self.coefficients, Mapping) else self.coefficients
+        settle_flags(self)
+        try:
+            given = list(self.coefficients.items() if isinstance(self.coefficients, Mapping) else self.coefficients)
+            given = [(types, values) for types, values in given]
+        except (TypeError, ValueError):
+            example = f"{{(1, 1): ({', '.join(self.columns)})}}"
+            raise InputError(f"give the coefficients as {example}, not {self.coefficients!r}") from None
         settle(self, coefficients=tuple(self._entry(*entry) for entry in given), mix=self.mix or self.default_mix)
         if self.mix not in MIXING_RULES:
             raise InputError(f"the mixing rule must be one of {', '.join(MIXING_RULES)}, not {self.mix!r}")
