@@ -206,7 +206,7 @@ class Simulation:
 
     def snapshot(self) -> Snapshot:
         """A copy of the system. Its forces are None unless a run has computed them for these positions."""
-        atoms = self._engine.call(take_snapshot, self.session.forces_current)
+        atoms = self._engine.call(take_snapshot, self.session.forces_current and not self.session.sprung)
         labels = self.session.setup.labels
         return atoms.replace(labels=labels) if any(labels.values()) else atoms
 
@@ -235,7 +235,7 @@ class Simulation:
         """One of LAMMPS's per-atom arrays, such as "mask", or one of `fix property/atom`, such as "i_flag"."""
         if name == "i_buckled" and declares(self.session, "angle", "mesocnt"):
             define_buckled(self.session, self.session.execute)
-            if not self.session.forces_current:
+            if not self.session.forces_current or self.session.sprung:
                 self.session.evaluate_in_place()
         return self._engine.call(values.property_values, name, columns)
 

@@ -28,9 +28,9 @@ _KEEP_SPECIAL = re.compile(r"coul/(wolf|dsf|exclude)|^thole|^amoeba|^hippo|^sph/
 
 #: Pair styles and fixes that draw random numbers or keep a history whenever forces are computed. The
 #: thermostats tgnvt and tgnpt crash if their output is read before a run has set them up, and fix phonon if it
-#: sees a second run end. In the minimization that does the evaluation, SHAKE and RATTLE turn into springs.
+#: sees a second run end.
 _STATEFUL = re.compile(
-    r"dpd|brownian|dsmc|^multi/lucy|^qeq|^acks2|^qtpie|^electrode|^polarize|^balance|^neb|^pimd|^atc|^tgn|^phonon|^shake|^rattle"
+    r"dpd|brownian|dsmc|^multi/lucy|^qeq|^acks2|^qtpie|^electrode|^polarize|^balance|^neb|^pimd|^atc|^tgn|^phonon"
 )
 
 
@@ -120,7 +120,7 @@ def surroundings(session: Session, atoms: Snapshot, part: Part) -> Surroundings:
         raise NotModelledError("pair_modify special and pair_modify compute no are not modelled")
     around = replace(neighbour_list_settings(session, atoms), dielectric=dielectric)
     if "coul/long" in part.name:
-        g_ewald, error = _splitting(session)
+        g_ewald, error = _splitting(session, to_float(part.arguments[-1]))
         around = replace(around, g_ewald=g_ewald, g_ewald_error=error)
     return replace(around, type_pairs=part.type_pairs if part.hybrid else None)
 
@@ -135,7 +135,7 @@ def _one_four(session: Session, atoms: Snapshot) -> tuple[Floats, Floats] | None
     return None
 
 
-def _splitting(session: Session) -> tuple[float, float]:
+def _splitting(session: Session, cutoff: float) -> tuple[float, float]:
     """The Ewald parameter g, and its relative error. Unless a command sets it, LAMMPS tells it only on the screen."""
     words = [word for words in session.setup.kept.get("kspace_modify", []) for word in words]
     given = [to_float(value) for word, value in itertools.pairwise(words) if word == "gewald"]
@@ -143,6 +143,8 @@ def _splitting(session: Session) -> tuple[float, float]:
         return given[-1], 0.0
     screen = session.engine.call(Instance.output, everything=True)
     printed = re.findall(r"^ *(?:Coulomb )?G vector[^=\n]*= *(\d[\d.eE+-]*)", screen, re.M)
+    if not printed and not session.energy_is_current():
+        return 3 / cutoff, 0.0  # LAMMPS has yet to choose, and a typical value serves for a scratch copy
     if not printed:
         raise NotModelledError("the kspace style has not told its G vector; kspace_modify gewald sets it")
     return float(printed[-1]), 5e-8

@@ -70,6 +70,8 @@ class Session:
         self.found: dict[str, bool] = {}
         self.literals: dict[str, str] = {}
         self.forces_current = self.values_current = self.computes_ready = False
+        #: Whether the total energy and forces hold the springs that SHAKE turns into for `evaluate_in_place`.
+        self.sprung = False
         self.locate: Callable[[str], Path] = lambda name: Path(engine.directory, name)
         self.warn: Callable[[str], None] = self._warn
         self.changes = 0
@@ -115,6 +117,7 @@ class Session:
         self.record(command, directory)
         if running:
             self.forces_current = self.values_current = "every" not in command.words
+            self.sprung = False
             self._probed, self.computes_ready = False, True
         elif command.name == "read_restart":
             self.setup.units = self.engine.call(Instance.value, "units")
@@ -165,6 +168,7 @@ class Session:
         self.evaluated_elsewhere()
         self.engine.call(evaluate_in_place, self.setup.replay("min_style", "min_modify"))
         self.forces_current = self.computes_ready = True
+        self.sprung = any(words[1].startswith(("shake", "rattle")) for words in self.setup.fixes.values())
 
     def evaluated_elsewhere(self) -> None:
         """Take note that an unrecorded command is about to rebuild LAMMPS's lists."""

@@ -54,10 +54,12 @@ class State:
         # After a run, the forces hold what thermostats and constraints added, so only fresh ones are compared.
         fresh = not after and not session.energy_is_current()
         tallied = not make_energy_current(session)
-        atoms = session.engine.call(take_snapshot, forces=fresh and tallied)
+        atoms = session.engine.call(take_snapshot, forces=fresh and tallied and not session.sprung)
         return cls(
             atoms,
-            session.engine.call(live_energy, "pe") if tallied else None,
+            session.engine.call(live_energy, "pe" + " pair bond angle dihedral improper kspace" * session.sprung)
+            if tallied
+            else None,
             after,
             origin,
             rank_random_style(session.setup),

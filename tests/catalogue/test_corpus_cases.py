@@ -48,11 +48,11 @@ def test_the_reference_reproduces_the_case(corpus, sim1, style):
 
 
 @pytest.mark.skipif(not BENCH.exists(), reason="this LAMMPS comes without its benchmarks")
-@pytest.mark.parametrize("script", ["in.lj", "in.chain", "in.eam"])
-def test_benchmarks_leave_nothing_unchecked(script):
+@pytest.mark.parametrize("script", ["in.lj", "in.chain", "in.eam", "in.rhodo"])
+def test_benchmarks_leave_at_most_kspace_unchecked(script):
     report = check_script(BENCH / script, steps=0)
     assert report.ok, str(report)
-    assert not report.having("unchecked"), str(report)
+    assert {check.kind for check in report.having("unchecked")} <= {"kspace"}, str(report)
 
 
 def test_brucite_leaves_only_kspace_unchecked(corpus):
