@@ -6,6 +6,7 @@ import collections
 import itertools
 import os
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -34,9 +35,11 @@ def _head(path: PathLike) -> str:
 
 def _through_ase(path: PathLike) -> Iterator[Snapshot]:
     try:
-        for atoms in ase_module("ase.io").iread(
-            os.fspath(path), index=":", parallel=False, do_not_split_by_at_sign=True
-        ):
+        frames = ase_module("ase.io").iread(os.fspath(path), index=":", parallel=False, do_not_split_by_at_sign=True)
+        with warnings.catch_warnings():  # ASE finds mpi4py loaded and warns of it once, even for a serial read
+            warnings.filterwarnings("ignore", "MPI was initialized in ase.parallel")
+            first = list(itertools.islice(frames, 1))
+        for atoms in itertools.chain(first, frames):
             yield snapshot_of(atoms)
     except InstallationError as error:
         raise FileFormatError(path, None, f"this is no LAMMPS dump or data file. For other formats, {error}") from None

@@ -24,6 +24,7 @@ from lammps_ext.regression.published import command_line_variables, published_lo
 from lammps_ext.regression.tolerances import Tolerances, stated_in
 
 _SCRIPT = re.compile(r"in\..+|.+\.(in|lmp)")
+_YAML = (".yaml", ".yml")
 
 
 @dataclass(frozen=True)
@@ -34,13 +35,15 @@ class Case:
     kind: str
 
 
+def _head(path: Path) -> bytes:
+    with open(path, "rb") as stream:
+        return stream.read(1 << 16).replace(b"\0", b"")
+
+
 def _cases_of(path: Path, record: bool, named: bool) -> Iterator[Case]:
-    if path.suffix in (".yaml", ".yml"):
-        with open(path, "rb") as stream:
-            if not record and (
-                named or re.search(rb"prerequisites|input_file|init_forces", stream.read(1 << 16).replace(b"\0", b""))
-            ):
-                yield Case(path, "force-style")
+    if path.suffix in _YAML:
+        if not record and (named or re.search(rb"prerequisites|input_file|init_forces", _head(path))):
+            yield Case(path, "force-style")
     elif path.suffix == SUFFIX:
         if not record and (named or not _SCRIPT.fullmatch(path.stem) or not path.with_suffix("").exists()):
             yield Case(path.with_suffix(""), "baseline")
@@ -50,6 +53,14 @@ def _cases_of(path: Path, record: bool, named: bool) -> Iterator[Case]:
             yield Case(path, "baseline")
         if logs:
             yield Case(path, "log")
+
+
+def _cases_among(files: list[Path], record: bool) -> list[Case]:
+    """The cases of one folder. Beside force-style cases, a script without a baseline is input for those."""
+    cases = [case for file in files for case in _cases_of(file, record, False)]
+    if any(case.kind == "force-style" for case in cases):
+        return [case for case in cases if case.kind != "baseline" or baseline_path(case.path).exists()]
+    return cases
 
 
 def find_cases(paths: Iterable[PathLike], record: bool = False) -> list[Case]:
@@ -62,7 +73,7 @@ def find_cases(paths: Iterable[PathLike], record: bool = False) -> list[Case]:
         for folder, below, names in os.walk(path):
             below[:] = sorted(name for name in below if not name.startswith("."))
             files = [Path(folder, name) for name in sorted(names) if not name.startswith(".")]
-            cases += [case for file in files if file.is_file() for case in _cases_of(file, record, False)]
+            cases += _cases_among([file for file in files if file.is_file()], record)
     return list(dict.fromkeys(cases))
 
 
@@ -145,6 +156,5 @@ def _attempt(work: Callable[[], tuple[Status, str]]) -> tuple[Status, str]:
     except InstallationError:
         raise
     except Error as error:
-        return "error" if isinstance(error, FileFormatError) or "cannot read" in str(error)[:11] else "failed", str(
-            error
-        )
+        unreadable = isinstance(error, FileFormatError) or str(error).startswith("cannot read")
+        return "error" if unreadable else "failed", str(error)

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -86,9 +88,9 @@ def test_frames_and_dimensions():
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_other_formats_come_through_ase():
-    import ase.build
-
-    ase.build.bulk("NaCl", "rocksalt", 5.64).write("salt.xyz", parallel=False)
+    write("salt.xyz", '2\nLattice="0 2.82 2.82 2.82 0 2.82 2.82 2.82 0" pbc="T T T"\nNa 0 0 0\nCl 2.82 0 0\n')
+    program = "import lammps_ext as x; x.Simulation().close(); x.io.read_snapshot('salt.xyz')"
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stderr == b""
     atoms = io.read_snapshot("salt.xyz")
     assert (atoms.labels["atom"], atoms.box.volume) == ({1: "Na", 2: "Cl"}, pytest.approx(5.64**3 / 4))
     with pytest.raises(InputError, match="no LAMMPS dump or data file"):

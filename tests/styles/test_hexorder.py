@@ -285,7 +285,7 @@ class TestInARun:
             sim1.command(f"{SETUP}compute q all hexorder/atom {text}")
 
 
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore:MPI was initialized in ase.parallel")
 def test_the_program_and_its_formats():
     import ase.io
 
