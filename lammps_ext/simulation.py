@@ -12,6 +12,7 @@ from lammps_ext.engine import values
 from lammps_ext.engine.atoms import take_snapshot
 from lammps_ext.engine.base import Engine, LocalEngine
 from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.loading import check_communicator
 from lammps_ext.engine.remote import RemoteEngine
 from lammps_ext.errors import InputError, LammpsError
 from lammps_ext.io.data import atom_style_for, format_data
@@ -79,6 +80,8 @@ class Simulation:
         if {"-screen", "-sc", "-partition", "-p"} & {*lammps_flags(flags)}:
             raise InputError("a Simulation keeps LAMMPS's screen for itself and has one partition; use log and comm")
         arguments = ["-log", "none" if log is None else os.path.abspath(log), "-nocite", *flags]
+        if comm is not None:
+            check_communicator(comm)
         engine = LocalEngine(comm, arguments) if ranks is None else RemoteEngine(ranks, arguments, timeout=timeout)
         self._attach(Session(engine, remedies()))
         try:
@@ -231,13 +234,13 @@ class Simulation:
 
         return self._current(read) if self._needs_run(name, set()) else read()
 
-    def per_atom(self, name: str, columns: int = 0) -> PerAtom:
-        """One of LAMMPS's per-atom arrays, such as "mask", or one of `fix property/atom`, such as "i_flag"."""
+    def per_atom(self, name: str) -> PerAtom:
+        """One of LAMMPS's per-atom arrays, such as "omega", or one of `fix property/atom`, such as "i_flag"."""
         if name == "i_buckled" and declares(self.session, "angle", "mesocnt"):
             define_buckled(self.session, self.session.execute)
             if not self.session.forces_current or self.session.sprung:
                 self.session.evaluate_in_place()
-        return self._engine.call(values.property_values, name, columns)
+        return self._engine.call(values.property_values, name)
 
     def evaluate(self, compute: Compute, method: Literal["lammps", "fast", "reference"] | None = None) -> Any:
         """A compute's result for the system as it stands. This does not change the trajectory.

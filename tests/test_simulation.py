@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -85,6 +86,41 @@ def test_values_of_every_shape(sim):
         sim.compute("t", "array")
 
 
+def test_per_atom_arrays_have_their_own_shape(sim):
+    atoms = scattered(BOXES["cubic"])
+    first, second = atoms.ids[:2]
+    sim.load(atoms.replace(bonds=[[1, first, second]]), atom_style="bond")
+    sim.command("fix own all property/atom d2_four 4 i2_two 2\nset group all d2_four[3] 1.5 i2_two[2] 7")
+    np.testing.assert_array_equal(sim.per_atom("x").values, sim.snapshot().positions)
+    assert sim.per_atom("d2_four").values.tolist() == [[0, 0, 1.5, 0]] * len(atoms)
+    assert sim.per_atom("i2_two").values.tolist() == [[0, 7]] * len(atoms)
+    assert sim.per_atom("nspecial").values[:3].tolist() == [[1, 1, 1], [1, 1, 1], [0, 0, 0]]
+    assert (sim.per_atom("special").values[1, 0], sim.per_atom("bond_atom").values[0, 0]) == (first, second)
+    for name, cause in [("q", "atom_style bond"), ("omega", "atom_style bond"), ("mass", "each type"), ("d_no", "no")]:
+        with pytest.raises(InputError, match=cause):
+            sim.per_atom(name)
+
+
+def test_text_of_another_code_page_keeps_its_error(sim):
+    Path("data").write_bytes("\n\n0 atoms\n1 atom types\n0 1 xlo xhi\n\nMässes\n\n1 1\n".encode("cp1252"))
+    with pytest.raises(LammpsError, match=r"Unknown identifier in data file: M.sses"):
+        sim.command("read_data data")
+    Path("names").write_bytes("Zoë\n".encode("cp1252"))
+    sim.command("variable name file names")
+    for read in (lambda: sim.variable("name"), lambda: sim.command("print ${name}")):
+        with pytest.raises(LammpsError, match=r"not UTF-8: .*Zo"):
+            read()
+
+
+def test_threads_share_no_library_object():
+    def library():
+        with Simulation() as sim:
+            return sim.session.engine.instance.lmp.lib
+
+    with ThreadPoolExecutor(1) as thread:
+        assert library() is library() is not thread.submit(library).result()
+
+
 def test_an_error_on_all_ranks_leaves_the_simulation_usable(sim):
     with pytest.raises(LammpsError, match=r"(?s)line 2: ERROR: Unknown command.*in: nonsense 1"):
         sim.command("units lj\nnonsense 1")
@@ -124,8 +160,29 @@ with Simulation(comm=MPI.COMM_WORLD) as sim:
     assert done.stdout.strip() == str([(2, 108, 5, True)] * 2), done.stderr
 
 
+def test_the_callers_communicator_stays_the_callers():
+    done = mpiexec(f"""
+from mpi4py import MPI
+from lammps_ext import InputError, Simulation
+world = MPI.COMM_WORLD
+with Simulation(comm=world) as sim:
+    sim.command({MELT!r})
+    sent = world.isend("mine", 1 - world.rank)
+    sim.run(5)
+    assert world.recv() == "mine"
+    sent.wait()
+    assert sim.session.engine.instance.lmp.get_mpi_comm().Get_errhandler() == MPI.ERRORS_ARE_FATAL
+    assert world.Get_errhandler() == MPI.ERRORS_RETURN
+try:
+    Simulation(comm=world.Split(MPI.UNDEFINED))
+except InputError as error:
+    print(error)
+""")
+    assert done.stdout.count("not MPI.COMM_NULL") == 2, done.stderr
+
+
 @pytest.mark.parametrize(
-    "settings", [{"ranks": 0}, {"ranks": 1.5}, {"timeout": 1}, {"flags": ["-h"]}, {"flags": "-sf omp"}]
+    "settings", [{"ranks": 0}, {"ranks": 1.5}, {"timeout": 1}, {"flags": ["-h"]}, {"flags": "-sf omp"}, {"comm": "all"}]
 )
 def test_bad_settings(settings):
     with pytest.raises(InputError):

@@ -20,6 +20,7 @@ from lammps_ext.batch.progress import progress_bar
 from lammps_ext.batch.results import Results
 from lammps_ext.batch.sweep import Variables, check_use, combinations, read_rows
 from lammps_ext.engine.instance import on_first_rank
+from lammps_ext.engine.loading import check_communicator
 from lammps_ext.errors import InputError
 from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, read_text
 from lammps_ext.styles.base import real, whole
@@ -81,6 +82,8 @@ class Batch:
         """
         if sum(given is not None for given in (workers, comm, executor)) > 1:
             raise InputError("give one place to run: workers, comm or executor")
+        if comm is not None:
+            check_communicator(comm)
         output = Path(os.path.realpath(folder))
         place: Place = ThisMachine(workers and min(whole("workers", workers, 1), len(self)), max(self._ranks))
         place = (

@@ -22,8 +22,8 @@ import numpy as np
 from lammps_ext.batch.fingerprint import digest, file_digest
 from lammps_ext.batch.sweep import Variables
 from lammps_ext.engine.base import LocalEngine
-from lammps_ext.engine.instance import Instance
-from lammps_ext.errors import Error, InputError, TimeLimitError
+from lammps_ext.engine.instance import Instance, all_arrive
+from lammps_ext.errors import Error, InputError, LammpsError, TimeLimitError
 from lammps_ext.io.log import parse_log
 from lammps_ext.io.text import write_text
 from lammps_ext.model.command import Command
@@ -44,6 +44,8 @@ LOG = "log.lammps"
 #: In a job's folder: the files that it has read so far, in case it does not live to say.
 _INPUTS = ".inputs"
 _TAIL_LINES = 20
+#: How long a rank on which the work has failed waits for the job's other ranks, in seconds.
+_SKEW = 3.0
 
 Record = dict[str, Any]
 
@@ -157,11 +159,12 @@ def run_job(comm: Any, private: Path, job: Job, self_timed: bool = False) -> Rec
     os.chdir(job.folder)
     flags = ["-echo", "screen", "-log", "none", "-nocite"]
     engine = LocalEngine(comm, flags, capture=job.folder / LOG, folder=private)
+    instance, speaks = engine.instance, engine.speaks
 
     def note(path: str) -> None:
         if path not in used:
             used[path] = file_digest(path)
-            if engine.speaks:
+            if speaks:
                 write_text(job.folder / _INPUTS, json.dumps(job.inputs(used)))
 
     session = Session(engine, [_own_log, *remedies()])
@@ -178,9 +181,9 @@ def run_job(comm: Any, private: Path, job: Job, self_timed: bool = False) -> Rec
         more["values"] = _perform(job, session)
     except Exception as error:
         failure = error if isinstance(error, Error) else "".join(traceback.format_exception(error, limit=-3))
+    failure = _first_failure(instance, failure)
     if any(line.startswith(("shell putenv", "plugin")) for line in session.history):
         more["spoils"] = True
-    speaks = engine.speaks
     engine.close()
     if not speaks:
         return {}
@@ -192,6 +195,17 @@ def run_job(comm: Any, private: Path, job: Job, self_timed: bool = False) -> Rec
     return job.record(
         failure, inputs=job.inputs(used), warnings=report.warnings, seconds=time.monotonic() - started, **more
     )
+
+
+def _first_failure(instance: Instance, failure: BaseException | str | None) -> BaseException | str | None:
+    """This rank's failure, or else another's. A function may raise on one rank, while the others wait for it."""
+    if instance.size == 1:
+        return failure
+    cause = None if failure is None else f"on rank {instance.rank}: {failure}"
+    if not all_arrive(instance.comm, math.inf if cause is None else _SKEW):
+        Instance.stranded(instance, LammpsError(str(cause)))
+    causes = instance.comm.allgather(cause)
+    return failure or next(filter(None, causes), None)
 
 
 def _perform(job: Job, session: Session) -> Any:

@@ -89,9 +89,23 @@ class OnCommunicator:
             alone.Free()
 
     def run(self, jobs: list[Job]) -> Iterator[str]:
-        comm, home = self._comm, os.getcwd()
+        comm = self._comm
         if (most := max((job.ranks for job in jobs), default=0)) > comm.Get_size():
             raise InputError(f"a job needs {most} ranks, and MPI has started {comm.Get_size()}")
+        try:
+            yield from self._run_all(jobs)
+        except Exception as error:  # such as a full disk; a rank that left would have the others wait for ever
+            if comm.Get_size() == 1:
+                raise
+            self._abort(f"rank {comm.Get_rank()}: {type(error).__name__}: {error}")
+
+    def _abort(self, cause: str) -> None:
+        print(f"{cause}\nMPI must abort. Start the same command again to go on.", file=sys.stderr, flush=True)
+        time.sleep(0.1)  # lets the launcher pass the message on
+        self._comm.Abort(1)
+
+    def _run_all(self, jobs: list[Job]) -> Iterator[str]:
+        comm, home = self._comm, os.getcwd()
         if comm.Get_rank() == 0:
             shutil.rmtree(self._claims, ignore_errors=True)
             self._claims.mkdir()
@@ -148,13 +162,7 @@ class OnCommunicator:
         def abort(error: LammpsError) -> None:
             write_record(job, job.record(error))
             shutil.rmtree(traces, ignore_errors=True)
-            print(
-                f"job {job.name}: {error}\nMPI must abort. Start the same command again to go on.",
-                file=sys.stderr,
-                flush=True,
-            )
-            time.sleep(0.1)  # lets the launcher pass the message on
-            self._comm.Abort(1)
+            self._abort(f"job {job.name}: {error}")
 
         def stranded(instance: Instance, error: LammpsError) -> None:
             abort(error)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import threading
+import uuid
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing
@@ -14,7 +15,7 @@ from lammps_ext.batch.pool import Pool, Slot
 from lammps_ext.batch.store import write_record
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.worker import Rank
-from lammps_ext.errors import Error, InstallationError
+from lammps_ext.errors import Error, InputError, InstallationError
 
 #: How many jobs an executor is given at once.
 _SUBMITTED = 2000
@@ -84,28 +85,36 @@ def _slot() -> Slot:
     return slot
 
 
-def _version_there(ranks: int) -> str:
+def _version_there(ranks: int, ticket: str) -> str:
     return _slot().call(ranks, None, lammps_version)
 
 
-def _run_there(job: Job) -> str:
+def _run_there(job: Job, ticket: str) -> str:
     write_record(job, record := _in_slot(_slot(), job))
     return str(record["status"])
 
 
 class OnExecutor:
+    """Each call carries a ticket of this run, so that an executor that caches calls cannot answer for an earlier."""
+
     def __init__(self, executor: Executor) -> None:
-        self._executor = executor
+        self._executor, self._ticket = executor, uuid.uuid4().hex
         self._running: set[Future[str]] = set()
 
     def version(self, ranks: int) -> str:
-        return self._executor.submit(_version_there, ranks).result()
+        version: object = self._executor.submit(_version_there, ranks, self._ticket).result()
+        if not isinstance(version, str):
+            raise InputError(
+                "the executor makes each call on several ranks, which would run each job that many times: "
+                "leave its 'cores' at 1, and give the ranks of a job as its 'threads_per_core'"
+            )
+        return version
 
     def run(self, jobs: list[Job]) -> Iterator[str]:
         waiting = iter(jobs)
         while True:
             more = itertools.islice(waiting, _SUBMITTED - len(self._running))
-            self._running |= {self._executor.submit(_run_there, job) for job in more}
+            self._running |= {self._executor.submit(_run_there, job, self._ticket) for job in more}
             if not self._running:
                 return
             done, self._running = wait(self._running, return_when=FIRST_COMPLETED)

@@ -15,6 +15,7 @@ from lammps_ext.model.snapshot import KINDS, TERM_SIZES, Snapshot
 
 #: LAMMPS's codes for int, double and 64-bit int. The next code up is a table of the same type.
 _DTYPES = {0: np.int32, 2: np.float64, 4: np.int64}
+_SIZE_COLS = 5
 _OPTIONAL = {
     "charges": ("q_flag", "q", 0),
     "molecules": ("molecule_flag", "molecule", 0),
@@ -25,13 +26,19 @@ _OPTIONAL = {
 
 
 def view(address: int | None, dtype: Any, rows: int, columns: int = 0) -> Array:
-    """LAMMPS's own memory as an array, valid until its next command. A table is reached through its first row."""
-    shape = (rows, columns) if columns else (rows,)
+    """LAMMPS's own memory as an array, valid until its next command.
+
+    A table is a list of pointers to evenly spaced rows, which may be longer than the columns in use.
+    """
     if not address or not rows:
-        return np.zeros(shape, dtype)
-    start = ctypes.c_void_p.from_address(address).value if columns else address
-    size = rows * max(columns, 1) * np.dtype(dtype).itemsize
-    return np.frombuffer((ctypes.c_char * size).from_address(start or 0), dtype).reshape(shape)
+        return np.zeros((rows, columns) if columns else rows, dtype)
+    item = np.dtype(dtype).itemsize
+    if not columns:
+        return np.frombuffer((ctypes.c_char * (rows * item)).from_address(address), dtype)
+    starts = (ctypes.c_size_t * rows).from_address(address)
+    stride = starts[1] - starts[0] if rows > 1 else columns * item
+    memory = (ctypes.c_char * ((rows - 1) * stride + columns * item)).from_address(starts[0])
+    return np.ndarray((rows, columns), dtype, memory, strides=(stride, item))
 
 
 def local(instance: Instance, name: str, columns: int = 0, ghosts: bool = False) -> Array:
@@ -47,6 +54,19 @@ def local(instance: Instance, name: str, columns: int = 0, ghosts: bool = False)
 def has_property(instance: Instance, name: str) -> bool:
     code = instance.lmp.extract_atom_datatype(name)
     return code is not None and bool(code >= 0)
+
+
+def columns_of(instance: Instance, name: str) -> int:
+    """How wide a per-atom table is, or 0 for one value an atom."""
+    if instance.lmp.extract_atom_datatype(name) % 2 == 0:
+        return 0
+    if name == "nspecial":
+        return 3
+    if name == "special" or (kind := name.partition("_")[0]) in TERM_SIZES:
+        return instance.setting("maxspecial" if name == "special" else f"{kind}_per_atom")
+    if (columns := int(instance.lmp.extract_atom_size(name, _SIZE_COLS))) < 1:
+        raise InputError(f"LAMMPS does not tell how many columns {name!r} has: use compute property/atom")
+    return columns
 
 
 def joined(instance: Instance, rows: Array) -> Array:

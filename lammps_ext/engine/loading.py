@@ -9,11 +9,12 @@ import shlex
 import shutil
 import sys
 import sysconfig
+import threading
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from lammps_ext.errors import InstallationError
+from lammps_ext.errors import InputError, InstallationError
 from lammps_ext.io.locations import potential_folders
 
 #: Left to itself, MPICH listens on a TCP port of every interface. Ranks on one machine need shared memory only.
@@ -63,7 +64,27 @@ def load_mpi() -> Any:
     finally:
         for name in added:
             del os.environ[name]
+    if not MPI.Is_initialized():
+        raise InstallationError("mpi4py was told not to initialize MPI: call MPI.Init_thread() first")
     return MPI
+
+
+def check_communicator(comm: Any) -> None:
+    """Refuse what LAMMPS cannot run on."""
+    mpi = load_mpi()
+    if not isinstance(comm, mpi.Comm) or comm == mpi.COMM_NULL or comm.Is_inter():
+        found = "MPI.COMM_NULL" if isinstance(comm, mpi.Comm) and comm == mpi.COMM_NULL else f"{comm!r:.80}"
+        raise InputError(f"comm must be an intracommunicator of mpi4py that this rank belongs to, not {found}")
+
+
+def private_communicator(comm: Any) -> Any:
+    """A copy for LAMMPS alone, whose messages would otherwise mix with the caller's.
+
+    mpi4py has MPI return its errors, and LAMMPS never looks at them. On the copy they end the job, as they end `lmp`.
+    """
+    private = comm.Dup()
+    private.Set_errhandler(load_mpi().ERRORS_ARE_FATAL)
+    return private
 
 
 @cache
@@ -79,17 +100,17 @@ def load_lammps() -> Any:
     return lammps
 
 
-_first: list[Any] = []
+_thread = threading.local()
 
 
 def open_lammps(flags: list[str], comm: Any) -> Any:
     """A new `lammps.lammps`.
 
     Half of what its constructor costs is declaring the library's functions, so later instances are copies of the
-    first with a handle of their own.
+    first with a handle of their own. Threads share none, since the module redeclares some functions at each call.
     """
-    if _first:
-        mpi, lmp = load_mpi(), copy.copy(_first[0])
+    if hasattr(_thread, "first"):
+        mpi, lmp = load_mpi(), copy.copy(_thread.first)
         vars(lmp).update({name: {} for name, value in vars(lmp).items() if isinstance(value, dict)}, comm=comm)
         handle_type = ctypes.c_int if mpi._sizeof(mpi.Comm) == ctypes.sizeof(ctypes.c_int) else ctypes.c_void_p
         prototype = ctypes.CFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p, handle_type, ctypes.c_void_p)
@@ -100,8 +121,8 @@ def open_lammps(flags: list[str], comm: Any) -> Any:
             lmp.lmp, lmp.opened = ctypes.c_void_p(handle), 1
             return lmp
     lmp = load_lammps().lammps(cmdargs=flags, comm=comm)
-    _first[:] = [copy.copy(lmp)]
-    _first[0].lmp, _first[0].opened = None, 0
+    _thread.first = copy.copy(lmp)
+    _thread.first.lmp, _thread.first.opened = None, 0
     return lmp
 
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from lammps_ext.engine.atoms import by_id, joined, local, view
+from lammps_ext.engine.atoms import by_id, columns_of, has_property, joined, local, view
 from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import InputError
 from lammps_ext.model.arrays import Array, Bools
@@ -124,8 +124,15 @@ def variable_value(instance: Instance, name: str) -> Value:
 
 
 def property_values(instance: Instance, name: str, columns: int = 0) -> PerAtom:
-    """One of LAMMPS's per-atom arrays, or a custom one such as `i_flag`."""
-    return PerAtom(*by_id(instance, local(instance, name, columns)))
+    """One of LAMMPS's per-atom arrays, or a custom one such as `i_flag`. A table's `columns` are found if not given."""
+    if name == "mass":
+        raise InputError("LAMMPS keeps 'mass' for each type, not each atom: use the masses of a snapshot, or 'rmass'")
+    if not has_property(instance, name):
+        raise InputError(f"LAMMPS has no per-atom property {name!r}")
+    # LAMMPS knows the type of every property of any atom style, and has memory for those of this one.
+    if joined(instance, np.array([instance.setting("nlocal") > 0 and not instance.lmp.extract_atom(name)])).any():
+        raise InputError(f"the atoms have no property {name!r} in atom_style {instance.value('atom_style')}")
+    return PerAtom(*by_id(instance, local(instance, name, columns or columns_of(instance, name))))
 
 
 def local_members(instance: Instance, group: str) -> Bools:

@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from lammps_ext.errors import InputError
 from lammps_ext.fast.cells import inner_loop
 from lammps_ext.fast.threads import thread_count
 from lammps_ext.model.arrays import Array, Floats, Ints
@@ -23,6 +24,8 @@ from lammps_ext.model.scattering import scattering_factor
 
 #: FINUFFT's relative error.
 _ACCURACY = 1e-10
+#: Along an axis of more modes, the rounding of the positions alone is a larger error, and FINUFFT refuses.
+MAX_MODES = 1_000_000
 #: The most points of one three-dimensional transform, which takes 150 bytes for each.
 _MAX_SLAB = 2_000_000
 #: Nanoseconds for each atom and for each point of the block, in a transform of two and of three dimensions.
@@ -117,6 +120,11 @@ def _transform(indices: Array, mesh: Floats, positions: Mapping[str, Floats], co
     basis, bounds = compact_basis(indices), np.array([[2**62] * 3, [-(2**62)] * 3])
     _extent(indices, basis, bounds)
     shape, threads = bounds[1] - bounds[0] + 1, thread_count()
+    if shape.max() > MAX_MODES:
+        raise InputError(
+            f"the mesh has {shape.max():,} nodes in one row, and the fast path is accurate up to {MAX_MODES:,}: "
+            "raise c or lower Kmax"
+        )
     starts, order = np.zeros(shape[2] + 2, np.int64), np.empty(len(indices), np.int32)
     _by_plane(indices, basis[2], bounds[0, 2], starts, order)
     block = np.array([*shape[:2], _thickness(shape, sum(map(len, positions.values())) // len(positions), threads)])

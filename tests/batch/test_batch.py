@@ -1,4 +1,5 @@
 import csv
+import math
 import os
 import random
 import signal
@@ -10,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import BIN, MELT, cli, lmp, processes_here, savings, three_body, write
+from support import BIN, MELT, cli, lmp, mpiexec, processes_here, savings, three_body, write
 
 from lammps_ext import Batch, InputError, Results, plot
 from lammps_ext.batch.store import locked
@@ -100,13 +101,14 @@ def test_only_what_is_missing_or_has_changed_runs_again(monkeypatch):
 def test_kill_9_at_twenty_random_moments():
     command = [*PROGRAM, write("in", SCRIPT), "--sweep", "T", *(f"{1 + k / 1000}" for k in range(1500)), "-o", "out"]
     rng, kept = random.Random(0), {}
-    for _ in range(20):
+    for attempt in range(20):
         with subprocess.Popen(command, env=os.environ | {"TMPDIR": os.getcwd()}, stdout=subprocess.DEVNULL) as process:
-            while (
-                rng.random() < 0.995 and process.poll() is None and len(list(Path().glob("out/records/*"))) <= len(kept)
-            ):
+            # Every other kill comes while jobs finish, and the rest while the batch starts.
+            turns = math.inf if attempt % 2 else rng.expovariate(1 / 200)
+            while turns > 0 and process.poll() is None and len(list(Path().glob("out/records/*.json"))) <= len(kept):
                 time.sleep(0.002)
-            time.sleep(rng.uniform(0, 0.1))
+                turns -= 1
+            time.sleep(rng.uniform(0, 0.05))
             process.kill()
         assert not processes_here()
         for path in Path().glob("out/records/*.json"):
@@ -139,6 +141,67 @@ def test_three_places_give_one_table(ranks):
     with ThreadPoolExecutor(2 // ranks) as executor:
         batch.run("threads", executor=executor)
     assert table("here") == table("mpi") == table("executorlib") == table("threads")
+
+
+def test_an_executors_cache_answers_for_no_job():
+    from executorlib import SingleNodeExecutor
+
+    batch = Batch(write("in", "include part\nprint $k"), {"k": [1]})
+    for part, status in [("nonsense", "failed"), ("units lj", "ok")]:
+        write("part", part)
+        settings = {"block_allocation": True, "hostname_localhost": True, "cache_directory": "cache"}
+        with SingleNodeExecutor(max_workers=1, **settings) as executor:
+            assert [result.status for result in batch.run("out", executor=executor)] == [status]
+
+
+def test_an_executor_with_ranks_of_its_own_is_refused(monkeypatch):
+    from executorlib import SingleNodeExecutor
+
+    monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
+    settings = {"block_allocation": True, "hostname_localhost": True, "resource_dict": {"cores": 2}}
+    with SingleNodeExecutor(max_workers=1, **settings) as executor, pytest.raises(InputError, match="'cores' at 1"):
+        Batch(write("in", SCRIPT), {"T": [1]}).run("out", executor=executor)
+
+
+ONE_RANK_RAISES = f"""
+from lammps_ext import Batch
+
+def work(sim, when):
+    from mpi4py import MPI
+
+    sim.command({MELT!r})
+    assert when != "before" or MPI.COMM_WORLD.rank == 0, "planted"
+    sim.run(5)
+    assert when != "after" or MPI.COMM_WORLD.rank == 0, "planted"
+
+batch = Batch(work, {{"when": ["after", "before", "never"]}}, ranks=2)
+"""
+
+
+@pytest.mark.parametrize("place", ["here", "mpi"])
+def test_a_function_that_raises_on_one_rank_fails_its_job(place):
+    if place == "here":
+        subprocess.run([sys.executable, "-c", ONE_RANK_RAISES + "batch.run('out')"], check=True, timeout=60)
+    else:
+        program = ONE_RANK_RAISES + "from mpi4py import MPI\nbatch.run('out', comm=MPI.COMM_WORLD)"
+        assert [mpiexec(program).returncode for _ in range(2)] == [1, 0]
+    assert [row["status"] for row in table()] == ["failed", "failed", "ok"]
+    assert all("on rank 1" in result.cause and "planted" in result.cause for result in list(Results("out"))[:2])
+
+
+def test_a_rank_that_cannot_write_leaves_none_waiting():
+    done = mpiexec("""
+import shutil
+from mpi4py import MPI
+from lammps_ext import Batch
+
+def work(sim, k):
+    if k == 1:
+        shutil.rmtree("../../records")
+
+Batch(work, {"k": [0, 1]}).run("out", comm=MPI.COMM_WORLD)
+""")
+    assert (done.returncode, "FileNotFoundError" in done.stderr) == (1, True)
 
 
 def test_mpiexec_goes_on_past_the_job_that_ended_it():

@@ -292,3 +292,9 @@ def test_the_program_and_its_formats():
         np.testing.assert_allclose(back.k, expected.k, atol=1e-14)
     assert np.loadtxt("peaks.csv", delimiter=",", skiprows=1)[0, 0] == pytest.approx(expected.peaks()[0].d)
     assert all(Path(name).read_bytes().startswith(b"\x89PNG") for name in ("p.png", "r.png"))
+
+
+def test_a_row_too_long_for_double_precision_is_refused():
+    atoms = crystals.fcc(3.52).build(2)
+    with pytest.raises(InputError, match="nodes in one row"):
+        Saed(0.0251, ["Ni"], zone=(0, 0, 0), manual=True, c=(9e-7, 5, 5), kmax=1.0)(atoms)
