@@ -10,9 +10,8 @@ from typing import Any, Literal, Self
 
 from lammps_ext.engine import values
 from lammps_ext.engine.atoms import take_snapshot
-from lammps_ext.engine.base import Engine, LocalEngine
+from lammps_ext.engine.base import Engine, GuestEngine, LocalEngine
 from lammps_ext.engine.instance import Instance
-from lammps_ext.engine.loading import check_communicator
 from lammps_ext.engine.remote import RemoteEngine
 from lammps_ext.errors import InputError, LammpsError
 from lammps_ext.io.data import atom_style_for, format_data
@@ -80,9 +79,10 @@ class Simulation:
         if {"-screen", "-sc", "-partition", "-p"} & {*lammps_flags(flags)}:
             raise InputError("a Simulation keeps LAMMPS's screen for itself and has one partition; use log and comm")
         arguments = ["-log", "none" if log is None else os.path.abspath(log), "-nocite", *flags]
-        if comm is not None:
-            check_communicator(comm)
-        engine = LocalEngine(comm, arguments) if ranks is None else RemoteEngine(ranks, arguments, timeout=timeout)
+        if ranks is not None:
+            engine: Engine = RemoteEngine(ranks, arguments, timeout=timeout)
+        else:
+            engine = LocalEngine(None, arguments) if comm is None else GuestEngine(comm, arguments)
         self._attach(Session(engine, remedies()))
         try:
             for name, value in (variables or {}).items():
@@ -224,7 +224,14 @@ class Simulation:
 
     def fix(self, name: str, shape: values.Shape | None = None) -> Any:
         """The values of a fix, in the shapes that `compute` has."""
+        self._require_finished_average(name)
         return self._current(lambda: self._engine.call(values.output_of, "fix", name, shape))
+
+    def _require_finished_average(self, fix: str) -> None:
+        """Between its outputs, `fix ave/atom` holds a running sum, and the library hands that out."""
+        words = self.session.setup.fixes.get(fix, ())
+        if words[1:2] == ("ave/atom",) and self.step % int(words[4]):
+            raise InputError(f"fix {fix} has its average only on multiples of step {words[4]}, and this is {self.step}")
 
     def variable(self, name: str) -> Any:
         """The value of a variable: a number, text, an array or a `PerAtom`."""
@@ -232,7 +239,10 @@ class Simulation:
         def read() -> Any:
             return self._engine.call(values.variable_value, name)
 
-        return self._current(read) if self._needs_run(name, set()) else read()
+        formula = self._formula(name, set())
+        for fix in re.findall(r"\b[fF]_(\w+)", formula):
+            self._require_finished_average(fix)
+        return self._current(read) if _NEEDS_RUN.search(formula) else read()
 
     def per_atom(self, name: str) -> PerAtom:
         """One of LAMMPS's per-atom arrays, such as "omega", or one of `fix property/atom`, such as "i_flag"."""
@@ -240,7 +250,12 @@ class Simulation:
             define_buckled(self.session, self.session.execute)
             if not self.session.forces_current or self.session.sprung:
                 self.session.evaluate_in_place()
-        return self._engine.call(values.property_values, name)
+
+        def read() -> PerAtom:
+            return self._engine.call(values.property_values, name)
+
+        found: PerAtom = self._current(read) if name in ("f", "torque") else read()
+        return found
 
     def evaluate(self, compute: Compute, method: Literal["lammps", "fast", "reference"] | None = None) -> Any:
         """A compute's result for the system as it stands. This does not change the trajectory.
@@ -253,11 +268,16 @@ class Simulation:
         return evaluate(compute, self.session, self.snapshot(), method)
 
     def term_energies(self, kind: str) -> Floats:
-        """The energy of each "bond", "angle", ... of `snapshot()`, from the formula of its style."""
+        """The energy of each "bond", "angle", ... of `snapshot()`, from the formula of its style.
+
+        A term that SHAKE holds or that `delete_bonds` has switched off has none.
+        """
         styles = bonded_styles(self.session, kind) if kind in TERM_SIZES else None
         if styles is None:
             raise InputError(f"the simulation has no {kind} style with a reference")
-        return styles.energies(self.snapshot())
+        terms = self._engine.call(take_snapshot, forces=False, signed=True).terms(kind)
+        switched_on: Floats = terms[terms[:, 0] != 0, 0] > 0
+        return styles.energies(self.snapshot()) * switched_on
 
     def save(self, path: PathLike) -> None:
         """Write a restart file, or a data file if the name ends in `.data`, and the script `PATH.in` that resumes it.
@@ -270,11 +290,12 @@ class Simulation:
         """Go on from what `save` wrote."""
         saving.resume(self.session, path)
 
-    def _needs_run(self, name: str, seen: set[str]) -> bool:
+    def _formula(self, name: str, seen: set[str]) -> str:
+        """A variable's formula, and those of the variables in it."""
         style, *words = self.session.setup.variables.get(name, ("",))
         formula = " ".join(words) if style in ("equal", "vector", "atom", "format") else ""
         inner = {*re.findall(r"\bv_(\w+)", formula), *words[:1] * (style == "format")} - seen
-        return bool(_NEEDS_RUN.search(formula)) or any(self._needs_run(other, seen | inner) for other in inner)
+        return " ".join([formula, *(self._formula(other, seen | inner) for other in inner)])
 
     def _current(self, read: Callable[[], Any]) -> Any:
         if self.session.values_current:

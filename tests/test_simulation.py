@@ -187,3 +187,35 @@ except InputError as error:
 def test_bad_settings(settings):
     with pytest.raises(InputError):
         Simulation(**settings)
+
+
+def test_values_follow_what_they_are_made_from(sim):
+    sim.command(MELT + "variable k equal 1\nvariable a atom v_k*mass\ncompute r all reduce sum v_a")
+    assert sim.compute("r") == 108
+    sim.command("variable k equal 2")
+    assert sim.compute("r") == 216
+    sim.command("displace_atoms all random 0.1 0.1 0.1 1")
+    assert np.abs(sim.per_atom("f").values).max() > 1
+
+
+def test_a_running_sum_is_no_average(sim1):
+    sim1.command(MELT + "variable one atom 1\nfix a all ave/atom 1 10 10 v_one\nvariable twice atom 2*f_a\nrun 10")
+    assert sim1.variable("twice").values.tolist() == [2] * 108
+    sim1.run(7)
+    for read in (lambda: sim1.fix("a"), lambda: sim1.variable("twice")):
+        with pytest.raises(InputError, match="only on multiples of step 10"):
+            read()
+
+
+def test_spheres_keep_their_spin_and_shapes_are_not_dropped(sim):
+    sim.command("atom_style hybrid sphere ellipsoid" + MELT.replace("mass 1 1.0", "set group all omega 1 2 3 mass 2"))
+    spheres = sim.snapshot()
+    sim.command("set atom 1 shape 1 2 3")
+    shaped = sim.snapshot()
+    sim.reset()
+    with pytest.raises(InputError, match="shapes of atom_style ellipsoid"):
+        sim.load(shaped)
+    with pytest.raises(InputError, match="no place for the snapshot's atom_masses"):
+        sim.load(spheres.replace(masses=[1], diameters=None), "atomic")
+    sim.load(spheres)
+    assert sim.per_atom("omega").values.tolist() == [[1, 2, 3]] * 108

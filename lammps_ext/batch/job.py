@@ -22,9 +22,9 @@ import numpy as np
 from lammps_ext.batch.fingerprint import digest, file_digest
 from lammps_ext.batch.sweep import Variables
 from lammps_ext.engine.base import LocalEngine
-from lammps_ext.engine.instance import Instance, all_arrive
+from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import Error, InputError, LammpsError, TimeLimitError
-from lammps_ext.io.log import parse_log
+from lammps_ext.io.log import UNREADABLE, parse_log
 from lammps_ext.io.text import write_text
 from lammps_ext.model.command import Command
 from lammps_ext.session.interpreter import Interpreter
@@ -111,6 +111,8 @@ class Job:
                 record["inputs"] = json.loads((self.folder / _INPUTS).read_text())
             status = "timeout" if isinstance(failure, TimeLimitError) else "failed"
             record |= {"status": status, "cause": str(failure), "log_tail": "\n".join(log.splitlines()[-_TAIL_LINES:])}
+        elif not all(run["names"] for run in runs):
+            more["warnings"] = [*more.get("warnings", []), UNREADABLE]
         return record | more
 
 
@@ -162,7 +164,7 @@ def run_job(comm: Any, private: Path, job: Job, self_timed: bool = False) -> Rec
     instance, speaks = engine.instance, engine.speaks
 
     def note(path: str) -> None:
-        if path not in used:
+        if path not in used and os.path.dirname(path) != str(private):  # the package's own files come from the work
             used[path] = file_digest(path)
             if speaks:
                 write_text(job.folder / _INPUTS, json.dumps(job.inputs(used)))
@@ -202,7 +204,7 @@ def _first_failure(instance: Instance, failure: BaseException | str | None) -> B
     if instance.size == 1:
         return failure
     cause = None if failure is None else f"on rank {instance.rank}: {failure}"
-    if not all_arrive(instance.comm, math.inf if cause is None else _SKEW):
+    if not instance.all_arrive(math.inf if cause is None else _SKEW):
         Instance.stranded(instance, LammpsError(str(cause)))
     causes = instance.comm.allgather(cause)
     return failure or next(filter(None, causes), None)

@@ -23,6 +23,7 @@ from lammps_ext.batch.places import lammps_version
 from lammps_ext.batch.store import write_record
 from lammps_ext.engine.channel import CommandNote
 from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.loading import strict
 from lammps_ext.engine.worker import Rank
 from lammps_ext.errors import CrashError, InputError, LammpsError, TimeLimitError
 
@@ -112,7 +113,7 @@ class OnCommunicator:
         comm.Barrier()
         for size in sorted({job.ranks for job in jobs}, reverse=True):
             number, groups = comm.Get_rank() // size, comm.Get_size() // size
-            group = comm.Split(number)
+            group = strict(comm.Split(number))
             for job in self._claimed(group, [job for job in jobs if job.ranks == size], number, groups):
                 try:
                     self._run_one(group, job)

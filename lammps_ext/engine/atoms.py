@@ -11,7 +11,7 @@ from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import InputError
 from lammps_ext.model.arrays import Array, Ints
 from lammps_ext.model.box import Box
-from lammps_ext.model.snapshot import KINDS, TERM_SIZES, Snapshot
+from lammps_ext.model.snapshot import KINDS, SHAPE_FLAGS, TERM_SIZES, Snapshot
 
 #: LAMMPS's codes for int, double and 64-bit int. The next code up is a table of the same type.
 _DTYPES = {0: np.int32, 2: np.float64, 4: np.int64}
@@ -130,6 +130,17 @@ def _terms(instance: Instance, kind: str) -> Ints:
     return rows[np.lexsort(np.roll(rows, -1, axis=1).T[::-1])]
 
 
+def _further_columns(instance: Instance) -> dict[str, Array]:
+    """Angular velocities, and which atoms have a shape, under the names that a data file has for them."""
+    columns: dict[str, Array] = {}
+    if instance.setting("omega_flag") > 0:
+        columns |= dict(zip(("wx", "wy", "wz"), local(instance, "omega", 3).T, strict=True))
+    for name, column in SHAPE_FLAGS.items():
+        if instance.setting(f"{name}_flag") > 0:
+            columns[column] = (local(instance, name) >= 0).astype(np.int64)
+    return columns
+
+
 def take_snapshot(instance: Instance, forces: bool = True, signed: bool = False) -> Snapshot:
     """The whole system. With `signed`, terms that SHAKE or `delete_bonds` switched off have types below 1."""
     box = current_box(instance)
@@ -142,6 +153,7 @@ def take_snapshot(instance: Instance, forces: bool = True, signed: bool = False)
             values = local(instance, source, columns)
             arrays[name] = values[:, :3] if columns else 2 * values if source == "radius" else values
     fields: dict[str, Any] = {name: joined(instance, values) for name, values in arrays.items()}
+    fields["columns"] = {name: joined(instance, values) for name, values in _further_columns(instance).items()}
     if len(fields["ids"]) and not fields["ids"].any():  # atom_modify id no
         del fields["ids"]
     counts = {kind: instance.setting("ntypes" if kind == "atom" else f"n{kind}types") for kind in KINDS}

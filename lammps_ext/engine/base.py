@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from lammps_ext.engine.instance import Instance
-from lammps_ext.engine.loading import load_mpi
+from lammps_ext.engine.loading import check_communicator, load_mpi, strict
 from lammps_ext.errors import Error
 
 P = ParamSpec("P")
@@ -106,3 +106,17 @@ class LocalEngine(Engine):
             self._instance.close()
             self._instance = None
             self._remove()
+
+
+class GuestEngine(LocalEngine):
+    """LAMMPS on a copy of the caller's communicator, so that its messages cannot mix with the caller's."""
+
+    def __init__(self, comm: Any, arguments: Sequence[str] = ()) -> None:
+        check_communicator(comm)
+        self._copy = strict(comm.Dup())
+        super().__init__(self._copy, arguments)
+
+    def close(self) -> None:
+        if self.alive:
+            super().close()
+            self._copy.Free()

@@ -35,12 +35,13 @@ ALWAYS = Schedule(((1, 1, 1),))
 
 @dataclass
 class Callback:
-    """`calls` counts how often the work has been done."""
+    """`calls` counts how often the work has been done, and `step` is when it last was."""
 
     work: Callable[[Instance], None]
     pointer: Any = None
     schedule: Schedule = ALWAYS
     calls: int = 0
+    step: int = -1
 
 
 def attach(instance: Instance, name: str, work: Callable[[Instance], None]) -> None:
@@ -51,11 +52,11 @@ def attach(instance: Instance, name: str, work: Callable[[Instance], None]) -> N
         if step % _NEVER == 0:
             view(forces, np.float64, count, 3)[:] = 0
         if callback.schedule.includes(step) and "failure" not in instance.state:
-            callback.calls += 1
+            callback.calls, callback.step = callback.calls + 1, step
             try:
                 callback.work(instance)
             except Exception as error:  # it cannot pass through LAMMPS, so the command raises it when it returns
-                if not instance.all_failed():
+                if not instance.all_arrive():
                     Instance.stranded(instance, LammpsError(f"on step {step}: {error}"))
                 instance.state["failure"] = error
                 lmp.lib.lammps_force_timeout(lmp.lmp)
@@ -79,6 +80,14 @@ def plan(instance: Instance, name: str, schedule: Schedule, work: Callable[[Inst
     """Say on which steps a callback works from now on, and perhaps what it does."""
     instance.state[name].schedule = schedule
     instance.state[name].work = work or instance.state[name].work
+
+
+def catch_up(instance: Instance, name: str) -> None:
+    """After a run: do the work now if `fix halt` or a time-out has ended the run on a step that had none planned."""
+    callback, step = instance.state[name], instance.value("ntimestep")
+    if callback.step != step:
+        callback.calls, callback.step = callback.calls + 1, step
+        callback.work(instance)
 
 
 def calls(instance: Instance, name: str) -> int:

@@ -13,7 +13,7 @@ from typing import Any, ClassVar, TypeVar
 
 from lammps_ext.engine.ascii_paths import AsciiPaths
 from lammps_ext.engine.interrupt import interruptible
-from lammps_ext.engine.loading import load_lammps, open_lammps, private_communicator
+from lammps_ext.engine.loading import load_lammps, open_lammps
 from lammps_ext.errors import Error, InstallationError, LammpsError
 
 T = TypeVar("T")
@@ -23,16 +23,6 @@ GRACE = 0.5
 
 _LONG_COMMANDS = ("run", "minimize", "rerun")
 _CLUTTER = re.compile(r"\s*\([^()\s]+\.(?:cpp|h):\d+\)|\nLast (?:input line|command):.*", re.S)
-
-
-def all_arrive(comm: Any, seconds: float) -> bool:
-    """Whether the other ranks come here too, in time. Those that may wait for ever give infinity."""
-    request, deadline = comm.Ibarrier(), time.monotonic() + seconds
-    while not request.Test():
-        if time.monotonic() > deadline:
-            return False
-        time.sleep(0.001)
-    return True
 
 
 def _abort(instance: Instance, error: LammpsError) -> None:
@@ -79,13 +69,12 @@ class Instance:
         self._open()
 
     def _open(self) -> None:
-        arguments = self._arguments
+        comm, arguments = self.comm, self._arguments
         self._read = 0
         screen = ["-screen", str(self._screen)] if self._screen else []
         load_lammps()
-        self._private = private_communicator(self.comm) if self.size > 1 else None
         try:
-            self.lmp = open_lammps([*screen, *arguments], self._private or self.comm)
+            self.lmp = open_lammps([*screen, *arguments], comm)
         except OSError as error:
             raise InstallationError(f"cannot load the LAMMPS library ({error}); run 'lammps-ext doctor'") from None
         except Exception as error:
@@ -103,9 +92,9 @@ class Instance:
         if self._links:
             self._links.close()
             self._links = None
-        for comm in filter(None, [self._alarm, self._private]):
-            comm.Free()
-        self._alarm = self._private = None
+        if self._alarm is not None:
+            self._alarm.Free()
+            self._alarm = None
         if self._screen and self._screen.parent == self.folder and self.rank == 0:
             self._screen.unlink(missing_ok=True)
 
@@ -135,13 +124,20 @@ class Instance:
             elif not alone and type(raised) is not Exception:
                 raise
             error = LammpsError(_CLUTTER.sub("", message).strip(), command, origin)
-            if alone and not self.all_failed():
+            if alone and not self.all_arrive():
                 Instance.stranded(self, error)
             raise error from None
 
-    def all_failed(self) -> bool:
-        """Called by a rank that has failed: whether the others have too."""
-        return self._alarm is None or all_arrive(self._alarm, GRACE)
+    def all_arrive(self, seconds: float = GRACE) -> bool:
+        """Whether the other ranks come here in time. That is how a rank that has failed learns if they have too."""
+        if self._alarm is None:
+            return True
+        request, deadline = self._alarm.Ibarrier(), time.monotonic() + seconds
+        while not request.Test():
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0.001)
+        return True
 
     def command(self, text: str, origin: str = "") -> None:
         """Run one command."""

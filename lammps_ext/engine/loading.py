@@ -77,14 +77,13 @@ def check_communicator(comm: Any) -> None:
         raise InputError(f"comm must be an intracommunicator of mpi4py that this rank belongs to, not {found}")
 
 
-def private_communicator(comm: Any) -> Any:
-    """A copy for LAMMPS alone, whose messages would otherwise mix with the caller's.
+def strict(comm: Any) -> Any:
+    """Have MPI's errors on a communicator end the job, as they end `lmp`.
 
-    mpi4py has MPI return its errors, and LAMMPS never looks at them. On the copy they end the job, as they end `lmp`.
+    mpi4py has MPI return them instead, and LAMMPS never looks at what MPI returns.
     """
-    private = comm.Dup()
-    private.Set_errhandler(load_mpi().ERRORS_ARE_FATAL)
-    return private
+    comm.Set_errhandler(load_mpi().ERRORS_ARE_FATAL)
+    return comm
 
 
 @cache

@@ -55,6 +55,11 @@ class VtkOutput:
     def period(self) -> tuple[int, int, int]:
         return self.every, self.repeat, self.frequency
 
+    def start_afresh(self) -> None:
+        """Forget the averages, and go on numbering the files."""
+        self._sum = None
+        self._outputs.clear()
+
     def wants(self, step: int) -> bool:
         """Whether a step has a sample, of an output that lacks none so far."""
         due = step + -step % self.frequency

@@ -16,7 +16,7 @@ from typing import Any
 
 from lammps_ext.engine.channel import CommandNote, pack, receive, socket_address
 from lammps_ext.engine.instance import Instance
-from lammps_ext.engine.loading import load_mpi
+from lammps_ext.engine.loading import load_mpi, strict
 from lammps_ext.errors import Error, LammpsError
 
 
@@ -66,7 +66,7 @@ def main(path: str) -> None:
     threading.Thread(target=_die_with_parent, args=(lifeline, folder), daemon=True).start()
     connection = _connect(folder)
     try:
-        comm = load_mpi().COMM_WORLD
+        comm = strict(load_mpi().COMM_WORLD)
     except Error as error:
         connection.sendall(pack(("error", error)))
         threading.Event().wait()

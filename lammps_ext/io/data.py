@@ -14,7 +14,7 @@ from lammps_ext.io.numbers import format_rows, is_number, read_table, to_float, 
 from lammps_ext.io.text import PathLike, read_text, write_text
 from lammps_ext.model.arrays import Array, Floats
 from lammps_ext.model.box import Box
-from lammps_ext.model.snapshot import KINDS, TERM_SIZES, Snapshot
+from lammps_ext.model.snapshot import KINDS, SHAPE_FLAGS, TERM_SIZES, Snapshot
 
 #: The columns of the Atoms section for each atom style.
 ATOM_COLUMNS = {
@@ -197,7 +197,8 @@ def read_data(path: PathLike, atom_style: str | None = None, periodic: ArrayLike
         fields = _read_atoms(file, atom_style) if file.count("atoms") or "atoms" in file.sections else {"positions": []}
         for name in ("positions", "velocities", "dipoles"):
             if rotation is not None and len(fields.get(name, ())):
-                fields[name] = fields[name] @ rotation
+                origin = np.multiply(box.lo, name == "positions")
+                fields[name] = fields[name] @ rotation + (origin - origin @ rotation)
         counts = {kind: file.count(f"{kind} types") for kind in KINDS}
         if "masses" in file.sections:
             table = file.table("masses", counts["atom"], ["type", "mass"])
@@ -273,6 +274,11 @@ def atom_style_for(atoms: Snapshot) -> str:
 def format_data(atoms: Snapshot, atom_style: str | None = None) -> str:
     """The text of a data file. An atom style that would drop some of the snapshot's values is refused."""
     atoms.require_finite()
+    if shaped := [name for name, column in SHAPE_FLAGS.items() if np.any(atoms.columns.get(column, 0))]:
+        raise InputError(
+            f"a snapshot lacks the shapes of atom_style {shaped[0]}: use a restart file, or replace(columns=None) "
+            "to take the atoms for points"
+        )
     style = atom_style or atom_style_for(atoms)
     columns, box, zeros = atom_columns(style), atoms.box, np.zeros(len(atoms))
     diameters = zeros if atoms.diameters is None else atoms.diameters
@@ -294,6 +300,8 @@ def format_data(atoms: Snapshot, atom_style: str | None = None) -> str:
         name for name in ("mol", "q", "diameter", "mux", "muy", "muz") if name not in columns and values[name].any()
     ]
     dropped += [f"{kind}s" for kind in TERM_SIZES if "mol" not in columns and len(atoms.terms(kind))]
+    if atoms.masses is not None and "density" not in columns and not np.allclose(masses, atoms.masses[atoms.types - 1]):
+        dropped.append("atom_masses")
     if dropped or any(column not in values for column in columns):
         cause = (
             f"has no place for the snapshot's {', '.join(dropped)}" if dropped else "needs values that a snapshot lacks"

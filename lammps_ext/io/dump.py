@@ -155,7 +155,10 @@ def _snapshot(table: Floats, names: list[str], codes: dict[str, dict[str, int]],
         if keys[0] not in columns or keys[1] not in columns:
             return None
         vectors = np.column_stack([columns.pop(key) if key in columns else np.full(len(table), z) for key in keys])
-        return vectors if rotation is None or pattern in ("i{}", "{}s", "{}su") else vectors @ rotation
+        if rotation is None or pattern in ("i{}", "{}s", "{}su"):
+            return vectors
+        origin = np.multiply(box.lo, pattern in ("{}", "{}u"))
+        return np.asarray(vectors @ rotation + (origin - origin @ rotation))
 
     fields = {field: triple(pattern) for pattern, field in _TRIPLES.items()}
     fields |= {field: columns.pop(name, None) for name, field in _SINGLE.items()}
@@ -175,6 +178,7 @@ def _snapshot(table: Floats, names: list[str], codes: dict[str, dict[str, int]],
     elif fields["images"] is None and (unwrapped := found.get("u", found.get("su"))) is not None:
         fields["images"] = np.rint((unwrapped - positions) @ np.linalg.inv(box.vectors))
     labels = dict(enumerate(codes.get("type", ()), 1))
+    header["numbered"] = not labels and (fields["types"] is not None or not {"typelabel", "element"} & {*columns})
     for name in [name for name in ("typelabel", "element") if name in columns]:
         if fields["types"] is None:
             fields["types"], labels = columns[name], dict(enumerate(codes[name], 1))

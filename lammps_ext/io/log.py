@@ -15,6 +15,9 @@ _MULTI_VALUE = re.compile(rf"(\S+)\s*=\s*({_VALUE})")
 _START = re.compile(r"^(?:Per MPI rank memory|Memory usage per processor).*\n", re.M)
 _END = re.compile(r"^Loop time of .*", re.M)
 
+#: What to say of a run whose table came without names.
+UNREADABLE = "a run has no thermo table that can be read: give its columns short names without spaces"
+
 
 def read_log(path: PathLike) -> list[Thermo]:
     """One table for each run or minimization in a log. Rows that hold NaN are kept."""
@@ -70,17 +73,31 @@ def _one_line(lines: list[str]) -> _Table:
     names: list[str] = []
     rows: list[list[str]] = []
     headings: dict[int, list[str]] = {}
+    first = ""
     for line in lines:
         words = line.split()
         if not _ROW.fullmatch(line):
             if not rows and not any(_ROW.fullmatch(word) for word in words) and not line.startswith("WARNING"):
                 known = headings.get(len(words), [])
                 headings[len(words)] = known if "Step" in known else words
+                spaced = [name.replace(" ", "_") for name in re.split(r"\s{2,}", line.strip())]
+                if 1 < len(spaced) < len(words) and line.startswith(" ") and "Step" in spaced:
+                    headings[len(spaced)] = spaced
             continue
         names = names or headings.get(len(words), [])
-        if len(words) == len(names) and _follows(names, rows, words):
+        if len(words) == len(names) and _follows(names, rows, words) and not _lacks_padding(names, first, line):
+            first = first or line
             rows.append(words)
     return names, rows
+
+
+def _lacks_padding(names: list[str], first: str, line: str) -> bool:
+    """Whether numbers are not in the columns that the first row has, as those of `fix print` are not."""
+    words = line.split()
+    if line != " ".join(words) or first == " ".join(first.split()):
+        return False
+    short_step = "Step" in names and len(words[names.index("Step")]) < 8
+    return short_step or not 0 <= len(line) - len(first.rstrip()) <= 6 + len(names)
 
 
 def _follows(names: list[str], rows: list[list[str]], words: list[str]) -> bool:

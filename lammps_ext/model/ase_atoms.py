@@ -38,6 +38,7 @@ def snapshot_of(atoms: Any) -> Snapshot:
         [symbols.index(symbol) + 1 for symbol in atoms.get_chemical_symbols()],
         charges=atoms.get_initial_charges() if atoms.has("initial_charges") else None,
         labels={"atom": dict(enumerate(symbols, 1))},
+        numbered=False,
     )
 
 

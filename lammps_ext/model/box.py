@@ -56,7 +56,8 @@ class Box:
     ) -> tuple[Box, Floats]:
         """The box of any three edge vectors (rows), and the matrix that turns positions into its frame.
 
-        LAMMPS wants the first edge along x and the second in the xy plane: use `positions @ rotation`.
+        LAMMPS wants the first edge along x and the second in the xy plane, and turns the box about its origin: use
+        `(positions - origin) @ rotation + origin`.
         """
         edges = floats("vectors", vectors, (3, 3))
         if not np.linalg.det(edges) > 0:
@@ -66,7 +67,7 @@ class Box:
             rotation, upper = np.linalg.qr(edges.T)
             rotation = rotation * np.sign(np.diag(upper))
             edges = edges @ rotation
-        lo = floats("origin", origin, (3,)) @ rotation
+        lo = floats("origin", origin, (3,))
         tilt = edges[[1, 2, 2], [0, 0, 1]]
         return cls(lo, lo + np.diag(edges), tilt if tilt.any() else None, periodic), rotation
 

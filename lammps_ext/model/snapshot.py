@@ -17,6 +17,8 @@ from lammps_ext.model.box import Box
 TERM_SIZES = {"bond": 2, "angle": 3, "dihedral": 4, "improper": 4}
 #: Everything that has types.
 KINDS = ("atom", *TERM_SIZES)
+#: For each atom style with shapes, which a snapshot does not hold: the column that tells which atoms had one.
+SHAPE_FLAGS = {"ellipsoid": "ellipsoidflag", "line": "lineflag", "tri": "triangleflag", "body": "bodyflag"}
 
 _OPTIONAL = {
     "velocities": (floats, (3,)),
@@ -36,6 +38,7 @@ class Snapshot:
     What the source does not have is None. `bonds`, `angles`, `dihedrals` and `impropers` have one row a term:
     its type, then the IDs of its atoms. `masses` has one entry an atom type, and `atom_masses` one an atom.
     `type_counts` and `labels` are keyed by "atom", "bond" and so on. `columns` holds any other per-atom values.
+    Unless it is `numbered`, the source only named its atom types, and they are numbered as they first appear.
 
     >>> atoms = Snapshot(Box([0, 0, 0], [5, 5, 5]), [[1, 1, 1], [2, 2, 2]], ids=[7, 3])
     >>> atoms.ids.tolist(), atoms.positions[0].tolist()
@@ -64,6 +67,7 @@ class Snapshot:
     columns: dict[str, Array]
     step: int
     units: str | None
+    numbered: bool
 
     def __init__(
         self,
@@ -90,6 +94,7 @@ class Snapshot:
         columns: Mapping[str, ArrayLike] | None = None,
         step: int = 0,
         units: str | None = None,
+        numbered: bool = True,
     ) -> None:
         given = locals()
         rows: dict[str, Any] = {"positions": floats("positions", positions, (None, 3))}
@@ -116,6 +121,7 @@ class Snapshot:
             columns=others,
             step=int(step),
             units=units,
+            numbered=numbered,
         )
         vars(self)["type_counts"] = self._count_types(type_counts or {})
         self._validate()

@@ -13,6 +13,8 @@ from lammps_ext.errors import FileFormatError, InputError
 from lammps_ext.io.data import format_data
 from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, read_text, write_text
 from lammps_ext.model.command import Command, id_ranges, logical_lines, render
+from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.session.definitions import definitions, since_clear
 from lammps_ext.session.forcefield import live_style
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.loading import load_commands
@@ -23,10 +25,10 @@ FORMAT_VERSION = 1
 _HEADING = "# lammps_ext resume script, format "
 #: Commands that must come before the box, and that neither kind of file holds.
 _BEFORE_BOX = ("package", "suffix", "newton", "atom_modify", "processors")
-#: Commands that define something that lasts, and that do not move atoms or write at once.
-_DEFINITIONS = re.compile(
-    r"variable|next|lattice|region|molecule|labelmap|(un)?(compute|fix)|(compute|fix|neigh|comm|thermo|min|kspace)_modify"
-    r"|(comm|thermo|min|kspace|run)_style|thermo|neighbor|timestep|dielectric|special_bonds"
+#: Fixes and computes with a memory, which LAMMPS keeps in a restart file only.
+_REMEMBERING = re.compile(
+    r"n(vt|pt|ph)(/.*)?|rigid/n(vt|pt|ph).*|temp/cs(vr|ld)|spring/(self|rg|chunk)|ti/spring|store/state|move|deposit"
+    r"|gcmc|msd(/.*)?|vacf|displace/atom"
 )
 
 
@@ -36,34 +38,46 @@ def script_path(path: PathLike) -> Path:
 
 def save(session: Session, path: PathLike) -> None:
     """Write `path`, a data file if it ends in `.data` and else a restart file, and the script `path.in`."""
-    target = Path(session.engine.directory, path)
+    engine, target = session.engine, Path(session.engine.directory, path)
     if re.search(r"[*%]", target.name) or not target.parent.is_dir():
         raise InputError(f"cannot save to {os.fspath(path)}: give a file without * or % in a folder that exists")
+    as_data, history = target.name.removesuffix(".gz").endswith(".data"), since_clear(session.history)
+    atoms = engine.call(take_snapshot, forces=False)
+    groups = engine.call(_groups, [command.words[1] for command in history if command.name == "group"])
+    settings = [*_force_field(session, atoms, as_data), *definitions(history, groups)]
+    rest, files = _portable(session, [*settings, *_switched_off(session, history, groups)], target.name)
     lines = [f"{_HEADING}{FORMAT_VERSION}", *session.setup.replay(*_BEFORE_BOX)]
-    rest, files = _settings(session, target.name)
-    if target.name.removesuffix(".gz").endswith(".data"):
-        lines += _save_data(session, target)
+    if as_data:
+        lines += _save_data(session, atoms, target, groups)
     else:
         partial = target.with_name(f".part.{target.name}")
         session.evaluated_elsewhere()
         session.unrecorded(render("write_restart", partial))
-        session.engine.once(lambda: os.replace(partial, target))
-        lines.append(render("read_restart", target.name))
+        engine.once(lambda: os.replace(partial, target))
+        # LAMMPS would count the degrees of freedom of its temperature for three dimensions.
+        lines += [*["dimension 2"] * (atoms.box.dimension == 2), render("read_restart", target.name)]
+    lines.append(render("timestep", engine.call(Instance.value, "dt")))
 
     def write() -> None:
         for name, text in files.items():
             write_text(target.with_name(name), text)
         write_text(script_path(target), "\n".join([*lines, *rest, ""]))
 
-    session.engine.once(write)
+    engine.once(write)
 
 
-def _save_data(session: Session, target: Path) -> list[str]:
-    engine, given = session.engine, session.setup.latest
-    atoms = engine.call(take_snapshot, forces=False)
-    style = " ".join(given.get("atom_style") or [engine.call(Instance.value, "atom_style")])
+def _save_data(session: Session, atoms: Snapshot, target: Path, groups: list[str]) -> list[str]:
+    engine, setup = session.engine, session.setup
+    style = " ".join(setup.latest.get("atom_style") or [engine.call(Instance.value, "atom_style")])
     if not set(style.split()) <= {"atomic", "charge", "bond", "angle", "molecular", "full"}:
         raise InputError(f"a data file would not hold all of atom_style {style}: save a restart file")
+    for name, words in setup.fixes.items():
+        if words[1] == "property/atom" and {*words[2:]} - {"i_buckled", "ghost", "yes", "no"}:
+            raise InputError(f"a data file would not hold the values of fix {name} property/atom: save a restart file")
+    if lost := [
+        words[1] for words in [*setup.fixes.values(), *setup.computes.values()] if _REMEMBERING.fullmatch(words[1])
+    ]:
+        session.warn(f"after {target.name}, {', '.join(lost)} will start afresh: a restart file keeps their state")
     text = format_data(atoms.replace(box=atoms.box.enclosing(atoms.positions)), style)
     engine.once(lambda: write_text(target, text))
     room = {f"extra/{kind}/per/atom": engine.call(Instance.setting, f"{kind}_per_atom") for kind in atoms.type_counts}
@@ -73,10 +87,9 @@ def _save_data(session: Session, target: Path) -> list[str]:
     commands = load_commands(
         atoms, style, target.name, *(word for pair in room.items() if pair[1] > 0 for word in pair)
     )
-    if "boundary" in given and "boundary" not in given.get("change_box", ()):
-        commands["boundary"] = render("boundary", *given["boundary"])
-    lines = [*commands.values(), render("reset_timestep", atoms.step)]
-    for group in engine.call(_groups, [line.split()[1] for line in session.history if line.startswith("group")]):
+    commands["boundary"] = render("boundary", *engine.call(_boundaries))
+    lines = [*commands.values(), render("reset_timestep", atoms.step, "time", engine.call(_time))]
+    for group in groups:
         members = atoms.ids[engine.call(group_members, group).values].tolist()
         lines.append(f"group {group} id {id_ranges(members)}" if members else f"group {group} empty")
     return lines
@@ -88,25 +101,57 @@ def _groups(instance: Instance, named: list[str]) -> list[str]:
     return [name for name in names if name and name != "all" and instance.has("group", name)]
 
 
-def _settings(session: Session, stem: str) -> tuple[list[str], dict[str, str]]:
-    """The commands after the atoms are read, and the files that they need beside the script."""
-    history = [Command.parse(line) for line in session.history if not line.startswith("#")]
-    start = max((k for k, command in enumerate(history) if command.name == "clear"), default=0)
-    kept = [command for k, command in enumerate(history) if k >= start or command.name in ("variable", "next")]
-    kept = [
-        c
-        for c in kept
-        if _DEFINITIONS.fullmatch(c.name) or (c.name == "group" and {"dynamic", "static"} & {*c.words[2:3]})
+def _boundaries(instance: Instance) -> list[str]:
+    """The words of `boundary`. The library tells only which sides are periodic."""
+    path = instance.folder / "system"
+    instance.command(render("info", "system", "out", "overwrite", path))
+    line: str = instance.on_root(lambda: re.findall("^Boundaries *= *(.*)", path.read_text(), re.M)[0])
+    return ["".join(dict.fromkeys(sides.split(","))) for sides in line.split()]
+
+
+def _time(instance: Instance) -> float:
+    steps = instance.value("ntimestep") - instance.value("atimestep")
+    return float(instance.value("atime") + steps * instance.value("dt"))
+
+
+def _force_field(session: Session, atoms: Snapshot, as_data: bool) -> list[Command]:
+    commands = [
+        Command.of("labelmap", kind, *(word for pair in labels.items() for word in pair))
+        for kind, labels in session.setup.labels.items()
+        if labels
     ]
-    forces = [command for command in kept if command.name == "labelmap"]
     for kind, declared in session.setup.forces.items():
         if live_style(session, kind) == "none":
             continue
-        if declared.unknown:
-            raise InputError(f"cannot save the {kind} style: {declared.unknown}")
-        forces += map(Command.parse, declared.commands())
+        if not declared.unknown:
+            commands += map(Command.parse, declared.commands())
+        elif as_data:
+            raise InputError(f"cannot save the {kind} style with a data file ({declared.unknown}): save a restart file")
+        else:
+            session.warn(f"the {kind} style will resume with what the restart file keeps of it: {declared.unknown}")
+    if session.setup.forces["pair"].files and atoms.masses is not None:  # a potential file may set its own
+        commands += [Command.of("mass", number, mass) for number, mass in enumerate(atoms.masses.tolist(), 1)]
+    return commands
+
+
+def _switched_off(session: Session, history: list[Command], groups: list[str]) -> list[Command]:
+    """The `delete_bonds` commands that kept their terms, which both kinds of file switch on again."""
+    commands = []
+    for place, command in enumerate(history):
+        if command.name != "delete_bonds" or {"remove", "stats"} & {*command.words[2:]}:
+            continue
+        group = command.words[1]
+        if group == "all" or (group in groups and all(c.words[:2] != ("group", group) for c in history[place:])):
+            commands.append(command)
+        else:
+            session.warn(f"'{command.text}' will not hold after resuming, since its group has changed: give it again")
+    return commands
+
+
+def _portable(session: Session, commands: list[Command], stem: str) -> tuple[list[str], dict[str, str]]:
+    """The commands as they work in another process, and the files that they need beside the script."""
     lines, files = [], {}
-    for command in [*forces, *(command for command in kept if command.name != "labelmap")]:
+    for command in commands:
         words = list(command.words)
         for place, _ in split_entries(words) if command.name == "molecule" else []:
             words[place] = os.path.join(session.engine.directory, words[place])

@@ -24,13 +24,13 @@ Send = Callable[[Command], None]
 
 #: Commands after which every compute still gives what it gave.
 _KEEP_VALUES = {
-    *("print", "variable", "next", "log", "echo", "shell", "info", "timer", "region", "lattice", "restart"),
+    *("print", "variable", "log", "echo", "shell", "info", "timer", "region", "lattice", "restart"),
     *("thermo", "thermo_style", "dump", "dump_modify", "undump", "uncompute", "min_style", "min_modify"),
 }
 #: Commands after which the forces are still those of the atoms as they stand.
 _KEEP_FORCES = _KEEP_VALUES | {
     *("compute", "compute_modify", "fix", "fix_modify", "unfix", "thermo_modify", "velocity", "timestep", "mass"),
-    *("molecule", "write_dump", "write_coeff", "labelmap", "run_style"),
+    *("molecule", "write_dump", "write_coeff", "labelmap", "run_style", "next"),
 }
 CONSTRAINTS = ("shake", "rattle")
 #: A command that only the layers see.
@@ -72,6 +72,8 @@ class Session:
         self.forces_current = self.values_current = self.computes_ready = False
         #: Whether the total energy and forces hold the springs that SHAKE turns into for `evaluate_in_place`.
         self.sprung = False
+        #: Whether `create_box` chose an atom style with spheres by itself.
+        self.chose_spheres = False
         self.locate: Callable[[str], Path] = lambda name: Path(engine.directory, name)
         self.warn: Callable[[str], None] = self._warn
         self.changes = 0
@@ -104,7 +106,7 @@ class Session:
             words = list(command.words)
             words[words.index("pre") + 1] = "yes"  # the neighbour lists of the last run are gone
             command = command.rewritten(*words)
-        self.values_current &= command.name in _KEEP_VALUES
+        self.values_current &= command.name in _KEEP_VALUES and not self._redefines(command)
         if command.name not in _KEEP_FORCES or self._changes_constraints(command):
             self.forces_current = False
             self.changes += command.words[:2] != ("run", "0") or "every" in command.words
@@ -123,6 +125,7 @@ class Session:
             self.setup.units = self.engine.call(Instance.value, "units")
         elif command.name == "clear":
             self.templates.clear()
+            self.chose_spheres = False
             self.ghost_reach = 0.0
         elif command.name == "shell":
             self.engine.directory_may_have_changed()
@@ -134,6 +137,12 @@ class Session:
         if command.name == "compute":
             self.changes += 1
             self.computes_ready = self.values_current = False
+
+    def _redefines(self, command: Command) -> bool:
+        """Whether a command changes a variable or a region, which a compute may have read."""
+        if command.name == "variable":
+            return any(name in self.setup.variables for name in command.words[1:2])
+        return command.name == "region" and command.words[2:3] == ("delete",)
 
     def _changes_constraints(self, command: Command) -> bool:
         if command.name not in ("fix", "unfix") or not command.arguments:

@@ -89,11 +89,22 @@ def add_template(session: Session, template: Template) -> None:
     """Define a template, unless LAMMPS would drop some of it or overflow later."""
     if problems := misfits(session, template.entries):
         raise InputError(f"the template {template.name} does not fit: {'; '.join(problems)}")
-    given = [Entry(mended(session, entry.molecule), entry.offset, entry.scale) for entry in template.entries]
+    entries = [_sized(entry) if session.chose_spheres else entry for entry in template.entries]
+    given = [Entry(mended(session, entry.molecule), entry.offset, entry.scale) for entry in entries]
     session.add(Template(template.name, *given))
     # The check compares LAMMPS with what the user meant, not with what LAMMPS was given in order to get there.
     paths = [path for path, _ in session.templates[template.name]]
-    session.templates[template.name] = list(zip(paths, template.entries, strict=True))
+    session.templates[template.name] = list(zip(paths, entries, strict=True))
+
+
+def _sized(entry: Entry) -> Entry:
+    """For a box whose atom style has spheres only because a template needs them: LAMMPS's default diameter is 1."""
+    molecule = entry.molecule
+    if molecule.diameters is not None:
+        return entry
+    if molecule.masses is None:
+        raise InputError("another template has masses or diameters, so types have no mass: give this one masses too")
+    return Entry(molecule.replace(diameters=np.zeros(molecule.natoms)), entry.offset, entry.scale)
 
 
 def create_box(session: Session, box: Box, templates: Sequence[Template], types: Mapping[str, int]) -> None:
@@ -120,6 +131,9 @@ def create_box(session: Session, box: Box, templates: Sequence[Template], types:
         "atom_style": f"atom_style {style}",
     }
     lines = [line for name, line in defaults.items() if name not in given]
+    session.chose_spheres = "atom_style" not in given and "sphere" in style
+    for entry in [entry for template in templates for entry in template.entries] * session.chose_spheres:
+        _sized(entry)  # refuses before there is a box
     for line in [*lines, region_command("box", box), *needs.create_box("box")]:
         session.execute(Command.parse(line))
     for template in templates:

@@ -69,6 +69,8 @@ class Setup:
         """Take note of a command that LAMMPS has accepted while it worked in `directory`."""
         name, words = command.name, command.arguments
         defined = {"fix": self.fixes, "compute": self.computes, "dump": self.dumps}
+        if name in ("fix", "unfix"):
+            self._leave_adapted([self.fixes[words[0]]] if words[0] in self.fixes else [])
         if match := _FORCE_COMMAND.fullmatch(name):
             getattr(self, f"_{match.group(2)}")(match.group(1), words, directory)
         elif name == "clear":
@@ -108,12 +110,19 @@ class Setup:
         numbers = (number for number, label in self.labels[kind].items() if label == word)
         return word if is_type_range(word) else str(next(numbers, word))
 
+    def _leave_adapted(self, fixes: Iterable[Words]) -> None:
+        """Take note that these fixes are gone. What a `fix adapt` has changed stays so, unless it resets it."""
+        for words in fixes:
+            if words[1].startswith("adapt") and Command.of(*words).option("reset") not in ("yes", "on", "true", "1"):
+                for kind in self.forces.keys() & {*words[3:]}:
+                    self.forces[kind].unknown = "fix adapt has changed its coefficients"
+
     def _style(self, kind: str, words: Words, directory: PathLike) -> None:
         old = self.forces[kind]
         self.forces[kind] = new = Declaration(kind, words[0], words[1:])
         new.inherits = kind == "pair" and (old.style == "restart" or (old.inherits and old.style == new.style))
         if kind == "pair" and old.style == new.style:  # LAMMPS then keeps the style, and changes only its settings
-            new.modifiers = old.modifiers
+            new.modifiers = [change for change in old.modifiers if not new.hybrid or change[0] == "compute"]
             if not new.hybrid:
                 new.rows, new.files, new.unknown = old.rows, old.files, old.unknown
                 new.resettled = bool(old.rows)
@@ -161,6 +170,7 @@ class Setup:
     def _write_restart(self, pattern: str) -> None:
         self.restarts.pop(pattern, None)
         self.restarts[pattern] = copy.deepcopy(Setup(self.units, self.forces, self.labels))
+        self.restarts[pattern]._leave_adapted(self.fixes.values())
         if len(self.restarts) > _MAX_RESTARTS:
             del self.restarts[next(iter(self.restarts))]
 

@@ -13,6 +13,7 @@ from lammps_ext import (
     Box,
     InputError,
     LammpsError,
+    LammpsWarning,
     Snapshot,
     Surroundings,
     angle,
@@ -314,3 +315,16 @@ def test_a_check_leaves_no_springs_of_shake_in_the_forces(sim1):
     sim1.command(f"create_bonds single/bond 1 {first} {second}\nfix s all shake 1e-8 200 0 b 1\nfix n all nve")
     assert not sim1.check().having("differs")
     assert sim1.snapshot().forces is None
+
+
+def test_a_wrapper_that_is_added_is_the_one_that_runs(sim1):
+    atoms, like = scattered(BOXES["cubic"], ntypes=2), {(1, 1): (1, 1), (2, 2): (2, 1)}
+    sim1.load(atoms)
+    sim1.add(pair.LjCut(like | {(1, 2): (0.1, 1)}, 2.5), mixed := pair.LjCut(like, 2.5))
+    assert sim1.run(0)["PotEng"][0] == pytest.approx(mixed.reference(atoms).energy, rel=1e-12)
+    sim1.command("pair_style hybrid lj/cut 2.50")
+    sim1.add(mixed)
+    with pytest.raises(InputError, match="other settings than 4"):
+        sim1.add(pair.LjCut(like, 4.0))
+    with pytest.warns(LammpsWarning, match="lj/cut will not act between the types 1 and 2"):
+        pair.Hybrid([mixed, pair.Soft({("*", "*"): 1.0}, 1.0)], overlay=True)

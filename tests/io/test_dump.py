@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import BOXES, savings, scattered, write
 
-from lammps_ext import InputError, crystals, io
+from lammps_ext import InputError, LammpsWarning, compute, crystals, io
 from lammps_ext.io.dump import format_frame
 
 DUMP = """ITEM: TIMESTEP
@@ -95,3 +95,26 @@ def test_other_formats_come_through_ase():
     assert (atoms.labels["atom"], atoms.box.volume) == ({1: "Na", 2: "Cl"}, pytest.approx(5.64**3 / 4))
     with pytest.raises(InputError, match="no LAMMPS dump or data file"):
         io.read_snapshot(write("notes", "hello"))
+
+
+def test_a_general_triclinic_file_is_turned_as_lammps_turns_it(sim1):
+    edges = "2 1 0.5 avec\n-1 3 0.2 bvec\n0.3 -0.4 2.5 cvec\n1 2 3 abc origin"
+    write("data", f"\n\n2 atoms\n1 atom types\n{edges}\n\nMasses\n\n1 1\n\nAtoms\n\n1 1 1.5 3 4\n2 1 1.7 4.2 4.9\n")
+    sim1.command("read_data data\nwrite_dump all custom dump id x y z modify triclinic/general yes format float %.17g")
+    for atoms in (io.read_data("data"), io.read_snapshot("dump")):
+        np.testing.assert_allclose(atoms.positions, sim1.snapshot().positions, atol=1e-12)
+        np.testing.assert_allclose(atoms.box.lo, sim1.snapshot().box.lo, atol=1e-12)
+
+
+def test_types_that_a_file_only_names_are_not_mixed_up():
+    head = "ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n3\nITEM: BOX BOUNDS pp pp pp\n0 4\n0 4\n0 4\n"
+    rows = "1 {1} 0 0 0\n2 {0} 2 2 0\n3 {0} 2 0 2\n".format
+    numbered = io.read_snapshot(write("numbered", f"{head}ITEM: ATOMS id type x y z\n{rows(1, 2)}"))
+    named = io.read_snapshot(write("named", f"{head}ITEM: ATOMS id element x y z\n{rows('Ni', 'Al')}"))
+    saed = compute.Saed(0.0251, ["Ni", "Al"])
+    np.testing.assert_allclose(saed(named).intensity, saed(numbered).intensity)
+    with pytest.warns(LammpsWarning, match="Al as Cu, Ni as Au"):
+        compute.Saed(0.0251, ["Cu", "Au"])(named)
+    with pytest.raises(InputError, match="select among Al, Ni"):
+        compute.HexOrder(3.0, [1])(named)
+    assert compute.HexOrder(3.0, ["Ni"])(named).counts.tolist() == compute.HexOrder(3.0, [1])(numbered).counts.tolist()

@@ -140,3 +140,13 @@ def test_the_example_files_are_what_build_py_writes():
         runpy.run_path(str(ROOT / "inputs/molecules/build.py"))
     for path in Path("output").iterdir():
         assert path.read_text() == (ROOT / "inputs/molecules" / path.name).read_text()
+
+
+def test_masses_without_diameters_are_points(sim):
+    heavy = WATER.replace(masses=[16, 2, 2])
+    with pytest.raises(InputError, match="give this one masses too"):
+        sim.create_box(BOX, Template("heavy", heavy), Template("light", WATER))
+    sim.create_box(BOX, Template("heavy", heavy))
+    sim.command("create_atoms 0 single 15 15 15 mol heavy 1")
+    atoms = sim.snapshot()
+    assert (atoms.diameters.tolist(), atoms.atom_masses.tolist()) == ([0] * 3, [16, 2, 2])

@@ -129,6 +129,10 @@ class HexOrder(Compute):
         self, atoms: Snapshot, group: ArrayLike | None, around: Surroundings | None
     ) -> tuple[Bools, Bools, Surroundings]:
         atoms.require_finite()
+        numbers = [word for word in map(str, self.types) if is_type_range(word) and word != "*"]
+        if numbers and not atoms.numbered and atoms.ntypes > 1:
+            names = ", ".join(atoms.labels.get("atom", {}).values())
+            raise InputError(f"the file does not say which atoms are of type {numbers[0]}: select among {names}")
         around = Surroundings(keeps_special=True) if self.bonded else around or Surroundings()
         return atoms.mask(group, self.group), self.selected(atoms.ntypes, atoms.labels.get("atom", {})), around
 

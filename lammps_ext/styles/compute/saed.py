@@ -181,6 +181,7 @@ class Saed(Compute):
             symbols = list(map(scattering.element, names.tolist()))
         else:
             symbols, kinds = self.symbols(atoms.ntypes, atoms.labels.get("atom", {})), atoms.types - 1
+            symbols = symbols if atoms.numbered else _matched(symbols, [*atoms.labels.get("atom", {}).values()])
         return split_by_element(atoms.positions, kinds, symbols, mask)
 
     def pattern(self, mesh: Mesh, indices: Array, amplitude: Array, count: int) -> Pattern:
@@ -251,3 +252,13 @@ def units_problem(units: str | None) -> str:
 def warn_of_units(units: str | None) -> None:
     if problem := units_problem(units):
         warnings.warn(problem, LammpsWarning, stacklevel=4)
+
+
+def _matched(symbols: list[str], labels: list[str]) -> list[str]:
+    """The elements of types that a file names but does not number, so that the order of `symbols` may be another."""
+    if sorted(symbols) == sorted(named := [label.capitalize() for label in labels]):
+        return named
+    if len({*symbols}) > 1:
+        taken = ", ".join(f"{label} as {symbol}" for label, symbol in zip(labels, symbols, strict=False))
+        warnings.warn(f"the file does not number its types, so they are taken in its order: {taken}", LammpsWarning, 2)
+    return symbols

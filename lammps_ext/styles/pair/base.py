@@ -7,10 +7,15 @@ from collections.abc import Iterable
 from typing import ClassVar, Self
 
 from lammps_ext.errors import InputError
+from lammps_ext.io.numbers import is_number, to_float
 from lammps_ext.io.text import PathLike
-from lammps_ext.model.command import Word, render
+from lammps_ext.model.command import Word, render, spell
 from lammps_ext.styles.base import Style, Wrapper, plain_name
 from lammps_ext.styles.setup import Setup
+
+
+def _value(word: str) -> float | str:
+    return to_float(word) if is_number(word) else word
 
 
 class PairStyle(Style, Wrapper):
@@ -47,8 +52,15 @@ class PairStyle(Style, Wrapper):
         if declared.hybrid and self.name in declared.arguments:
             if declared.arguments.count(self.name) > 1:
                 raise InputError(f"the hybrid style lists {self.name} more than once: add them all as a pair.Hybrid")
+            listed = declared.arguments[declared.arguments.index(self.name) + 1 :][: len(self.settings())]
+            if [*map(_value, listed)] != [_value(spell(word)) for word in self.settings()]:
+                raise InputError(
+                    f"the hybrid style lists {self.name} with other settings than {render(*self.settings())}: "
+                    "add all its styles as a pair.Hybrid"
+                )
             return self.commands_in_hybrid(directory)
-        return self.commands(directory)
+        # A style that is given again would keep the coefficients that it has.
+        return ["pair_style none"] * (plain_name(declared.style) == plain_name(self.name)) + self.commands(directory)
 
     @classmethod
     def parse(cls, commands: str | Iterable[str], directory: PathLike = ".", ntypes: int | None = None) -> Self:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from lammps_ext.errors import InputError
+from lammps_ext.errors import InputError, LammpsWarning
 from lammps_ext.io.text import PathLike
-from lammps_ext.model.command import Word, is_plain, render, spell
+from lammps_ext.model.command import Word, is_plain, is_type_range, render, spell, type_range
 from lammps_ext.styles.base import Wrapper, settle, settle_flags
 from lammps_ext.styles.pair.base import PairStyle
 
@@ -39,6 +41,22 @@ class Raw(PairStyle):
         return [tuple(row) for row in self.coefficients]
 
 
+def _covers(rows: Sequence[Sequence[Word]], types: tuple[str, str]) -> bool:
+    """Whether rows of `pair_coeff` set a pair of types."""
+
+    def has(word: Word, name: str) -> bool:
+        ranged = name.isdigit() and is_type_range(str(word))
+        return int(name) in type_range(str(word), None) if ranged else word in (name, "*")
+
+    return any(has(row[0], i) and has(row[1], j) for row in rows for i, j in (types, types[::-1]))
+
+
+def _left_to_mixing(style: PairStyle) -> list[tuple[str, str]]:
+    rows = style.rows() if getattr(style, "mixing", None) else []
+    like = dict.fromkeys(str(row[0]) for row in rows if row[0] == row[1] and "*" not in str(row[0]))
+    return [types for types in itertools.combinations(like, 2) if not _covers(rows, types)]
+
+
 @dataclass(frozen=True)
 class Hybrid(Wrapper):
     """`pair_style hybrid`, where a later style takes a pair of types from an earlier one, or `hybrid/overlay`.
@@ -55,6 +73,15 @@ class Hybrid(Wrapper):
         settle_flags(self)
         if not self.styles or not all(isinstance(style, PairStyle) for style in self.styles):
             raise InputError("a hybrid needs a list of one or more pair styles")
+        for style in self.styles if self.overlay else ():
+            others = [row for other in self.styles if other is not style for row in other.rows()]
+            if lost := [types for types in _left_to_mixing(style) if _covers(others, types)]:
+                warnings.warn(
+                    f"LAMMPS does not mix where another style of an overlay is set, so {style.name} will not act "
+                    f"between the types {' and '.join(lost[0])}: give its coefficients for them",
+                    LammpsWarning,
+                    stacklevel=3,
+                )
 
     def files(self) -> dict[str, str]:
         return {name: text for style in self.styles for name, text in style.files().items()}
