@@ -42,8 +42,8 @@ class JobResult:
 
     @property
     def thermo(self) -> Thermo:
-        """The rows of the last run."""
-        return next((run for run in reversed(self.runs) if run.printed), Thermo([], []))
+        """The rows of the last run. A job that failed may have ended before that had any."""
+        return next((run for run in reversed(self.runs) if run.printed or self.status == "ok"), Thermo([], []))
 
     def row(self) -> dict[str, Any]:
         """Its row of the table. A job that failed has no results there, so that none is taken for a final one."""

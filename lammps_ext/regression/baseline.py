@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from lammps_ext.errors import FileFormatError, InputError
+from lammps_ext.io.log import UNREADABLE
 from lammps_ext.io.numbers import format_rows, read_table, to_float, to_int
 from lammps_ext.io.text import PathLike, write_text
 from lammps_ext.io.yaml_file import read_yaml
@@ -38,6 +39,10 @@ class Recording:
         """Why this would make a baseline that checks nothing or can never pass."""
         if not any(run.printed for run in self.runs):
             return "there are no thermo rows to record"
+        if not all(run.names for run in self.runs):
+            return UNREADABLE
+        if any({*run.names} <= {*TIMING} for run in self.runs):
+            return f"a table has only timing columns ({', '.join(TIMING)}), which are never compared"
         values = [self.energy or 0, *(run[name] for run in self.runs for name in run if name not in TIMING), self.atoms]
         return "" if all(np.isfinite(part).all() for part in values) else "the results hold NaN or infinity"
 
@@ -105,6 +110,8 @@ def read_baseline(path: PathLike) -> list[Recording]:
 def _recording(path: PathLike, entry: dict[str, Any]) -> Recording:
     def table(text: str) -> tuple[list[str], Floats]:
         heading, *rows = text.split("\n")
+        if not heading.split():
+            raise InputError("a table has no heading")
         return heading.split(), read_table(path, 1, rows, heading.split())
 
     runs = [Thermo(names, [list(map(repr, row)) for row in rows.tolist()]) for names, rows in map(table, entry["runs"])]

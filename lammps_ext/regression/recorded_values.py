@@ -17,12 +17,15 @@ from lammps_ext.regression.thermo_diff import first_difference
 
 
 def _tables(values: Mapping[str, Any]) -> list[Thermo]:
-    """Thermo output as it is, and else one table of one column for each entry."""
+    """Thermo output as it is, and else one table of one column for each entry, and for each shape."""
     if isinstance(values, Thermo):
         return [values]
     if not isinstance(values, Mapping) or not all(isinstance(name, str) and is_plain(name) for name in values):
         raise InputError("a baseline takes thermo output, or a dict of one-word names and numbers or arrays")
-    arrays = {name: np.ravel(value) for name, value in values.items()}
+    arrays = {name: np.ravel(values[name]) for name in sorted(values)}
+    if others := [name for name, array in arrays.items() if array.dtype.kind not in "biufc"]:
+        raise InputError(f"a baseline holds numbers, and {others[0]} is {values[others[0]]!r:.80}")
+    arrays |= {f"{name}.shape": np.array(np.shape(values[name])) for name in arrays if np.ndim(values[name]) > 1}
     flat = {
         name: array.astype(complex).view(float) if array.dtype.kind == "c" else array.astype(float)
         for name, array in arrays.items()

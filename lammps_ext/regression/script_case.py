@@ -75,7 +75,6 @@ def _start(rank: Rank, script: Script) -> tuple[float | None, Floats, Box | None
 
     def stop(session: Session, command: Command, send: Send) -> None:
         if command.name in ("run", "minimize"):
-            session.unrecorded("thermo_style custom step pe")
             send(command.rewritten("run", 0))
             raise _Started
         send(command)

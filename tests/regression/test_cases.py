@@ -191,3 +191,12 @@ def test_a_script_without_a_baseline_and_a_misspelt_tolerance_are_told():
     write("in.new", SCRIPT)
     assert [outcome.status for outcome in run_tests(["."])] == ["passed", "skipped"]
     assert "spelt Press" in only("in.melt", tolerances={"press": 1e-2}).message
+
+
+@pytest.mark.parametrize(
+    "output", ["variable p equal press\nfix a all ave/time 1 1 10 v_p", "thermo_style custom step"]
+)
+def test_recording_leaves_the_thermo_style_alone(output):
+    write("in.melt", f"{MELT}{output}\nrun 20")
+    assert (only(record=True).status, only().status) == ("recorded", "passed")
+    assert read_baseline("in.melt.baseline")[0].energy == pytest.approx(-6.7733681 * 108)

@@ -3,8 +3,14 @@
 import re
 import subprocess
 import sys
+from pathlib import Path
 
+import numpy as np
+import pytest
 from support import MELT, ROOT, write
+
+from lammps_ext import InputError
+from lammps_ext.regression.recorded_values import compare_or_record
 
 TESTS = f"""
 import os, pytest
@@ -62,3 +68,15 @@ def test_it_is_cheap_to_load():
 def test_the_example_of_the_manual():
     write("test_mine.py", re.search(r"```python\n(.*?)```", (ROOT / "docs/regression.md").read_text(), re.S).group(1))
     assert "1 passed" in pytest_says("--lammps-record", "--lammps-ranks=1")
+
+
+def test_values_are_compared_by_name_and_shape():
+    def compare(values, record=False):
+        return compare_or_record(values, Path("values.baseline"), None, record)
+
+    table = np.arange(6).reshape(3, 2)
+    assert compare({"b": table, "a": 1.0}, record=True) == compare({"a": 1.0, "b": table}) == ""
+    assert "b.shape" in compare({"a": 1.0, "b": table.reshape(2, 3)})
+    assert "timing" in compare({"CPU": 1.0}, record=True)
+    with pytest.raises(InputError, match="holds numbers"):
+        compare({"a": "text"})

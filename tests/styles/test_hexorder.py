@@ -311,3 +311,24 @@ def test_the_program_and_its_formats():
         True,
         [],
     )
+
+
+@pytest.mark.parametrize(
+    "commands",
+    [
+        "variable s equal step\nfix h all halt 1 v_s >= 37 error continue\nrun 100",
+        "write_data x.data\nrun 5\nwrite_restart x.restart\nrun 5",
+        "run 5\nwrite_restart x.restart",
+        "run 5\nreplicate 2 1 1\nrun 5",
+        'run 10 every 5 "write_data x.data"\nclear\n'
+        + SETUP.replace("read_data data", "read_data x.data nocoeff")
+        + "{}",
+        "run 5\nwrite_restart x.restart\nclear\nread_restart x.restart\n{}run 5",
+    ],
+    ids=["halt", "files", "restart", "replicate", "every", "read back"],
+)
+def test_values_are_current_however_a_run_ends(sim2, commands):
+    io.write_data(sheet(), "data")
+    computes = "compute q all hexorder/atom 1.5 1 2\ncompute m all reduce ave c_q[1]\nthermo_style custom step c_m\n"
+    sim2.command(SETUP + computes + commands.replace("{}", computes))
+    assert sim2.compute("m") == pytest.approx(HexOrder(1.5, [1, 2]).reference(sim2.snapshot()).values[:, 0].real.mean())

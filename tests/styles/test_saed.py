@@ -298,3 +298,16 @@ def test_a_row_too_long_for_double_precision_is_refused():
     atoms = crystals.fcc(3.52).build(2)
     with pytest.raises(InputError, match="nodes in one row"):
         Saed(0.0251, ["Ni"], zone=(0, 0, 0), manual=True, c=(9e-7, 5, 5), kmax=1.0)(atoms)
+
+
+def test_the_fast_path_after_a_halt_and_a_new_definition(sim):
+    define = "compute s all saed 0.0251 Ni Kmax 0.8 Zone 0 0 1 dR_Ewald 0.05 fast\n"
+    sim.command(NICKEL + "pair_style zero 3\npair_coeff * *\nvelocity all create 900 1\nfix move all nve\n" + define)
+    sim.command("fix v all saed/vtk 5 1 5 c_s file out\nrun 5\nuncompute s")
+    with pytest.raises(InputError, match="fix v needs the compute s"):
+        sim.run(5)
+    sim.command(define + "variable s equal step\nfix h all halt 1 v_s >= 12 error continue\nrun 100")
+    assert len(list(Path().glob("out.*.vtk"))) == 3
+    expected = Saed(0.0251, ["Ni"], kmax=0.8, zone=(0, 0, 1), dr_ewald=0.05).reference(sim.snapshot()).intensity
+    np.testing.assert_allclose(sim.compute("s"), expected, atol=1e-9 * expected.max())
+    sim.command("uncompute s\nunfix v")

@@ -16,9 +16,6 @@ from lammps_ext.styles.base import plain_name
 from lammps_ext.styles.compute import HexOrder
 from lammps_ext.styles.declaration import Words
 
-#: Commands that would write the stand-in's storage to a file, or that refuse to work beside it.
-_WITHOUT_STORAGE = ("write_data", "write_restart", "replicate")
-
 
 class StandIn:
     """A compute that LAMMPS sees as `property/atom` over an array, which a callback fills."""
@@ -28,14 +25,7 @@ class StandIn:
         self._session, self.name, self._words = session, name, words
         self.fix, self.array = f"lammps_ext_{name}", f"d2_lammps_ext_{name}"
         self.selections = len(self._work(1.0).style.types)
-        self.store()
-        columns = " ".join(f"{self.array}[{k + 1}]" for k in range(2 * self.selections))
-        try:
-            session.unrecorded(f"compute {name} {words[0]} property/atom {columns}")
-        except LammpsError:
-            if session.engine.alive:
-                self.drop()
-            raise
+        self.define()
 
     def _work(self, default_cutoff: float | None) -> HexOrderWork:
         session = self._session
@@ -44,10 +34,19 @@ class StandIn:
         unlisted = special_weights(session).unlisted[1:] & (not style.bonded)
         return HexOrderWork(style, self.array, selected, tuple(unlisted.tolist()))
 
-    def store(self) -> None:
-        self._session.unrecorded(f"fix {self.fix}_values all property/atom {self.array} {3 * self.selections}")
-        self._session.engine.call(callbacks.attach, self.fix, self._work(1.0))
-        self._session.engine.call(callbacks.plan, self.fix, callbacks.Schedule())
+    def define(self) -> None:
+        """Make the storage and the compute. They go together, since a compute keeps pointing at its first storage."""
+        session = self._session
+        session.unrecorded(f"fix {self.fix}_values all property/atom {self.array} {3 * self.selections} writedata no")
+        session.engine.call(callbacks.attach, self.fix, self._work(1.0))
+        session.engine.call(callbacks.plan, self.fix, callbacks.Schedule())
+        columns = " ".join(f"{self.array}[{k + 1}]" for k in range(2 * self.selections))
+        try:
+            session.unrecorded(f"compute {self.name} {self._words[0]} property/atom {columns}")
+        except LammpsError:
+            if session.engine.alive:
+                self.drop()
+            raise
 
     def drop(self) -> None:
         self._session.engine.call(callbacks.detach, self.fix)
@@ -66,7 +65,7 @@ class StandIn:
 class HexOrders:
     """Stands in for the per-type form, and for `nnn NULL` unless LAMMPS's own answer is to be checked."""
 
-    sees = ("compute", "uncompute", "write_dump", "clear", *_WITHOUT_STORAGE, *EVALUATIONS)
+    sees = ("compute", "uncompute", "write_dump", "clear", "replicate", *EVALUATIONS)
 
     def __init__(self, checking: bool) -> None:
         self._checking = checking
@@ -86,14 +85,17 @@ class HexOrders:
             self._plan(session, command)
             send(command)
             self._plan(session, Command.of(""))  # an evaluation between runs is for someone who wants the values
-        elif name in _WITHOUT_STORAGE:
+            for stand_in in self._stand_ins.values() if name == "run" else ():
+                session.engine.call(callbacks.catch_up, stand_in.fix)
+        elif name == "replicate":  # it refuses to work beside per-atom storage
             for stand_in in self._stand_ins.values():
+                session.unrecorded(f"uncompute {stand_in.name}")
                 stand_in.drop()
             try:
                 send(command)
             finally:
                 for stand_in in self._stand_ins.values() if session.engine.alive else ():
-                    stand_in.store()
+                    stand_in.define()
         else:
             self._other(session, command, send)
 

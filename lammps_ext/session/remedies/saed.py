@@ -43,9 +43,17 @@ def live_saed(session: Session, name: str, words: Words) -> Saed:
     return style
 
 
+def _outputs(instance: Instance, name: str) -> dict[str, VtkOutput]:
+    """The fixes that write a compute's pattern. They outlast the compute, which a script may define again."""
+    outputs: dict[str, VtkOutput] = instance.state.setdefault(f"outputs of {name}", {})
+    return outputs
+
+
 def _install(instance: Instance, style: Saed) -> None:
     target = f"lammps_ext_{style.id}"
-    work = SaedWork(style, target, style.nodes(current_box(instance)))
+    work = SaedWork(style, target, style.nodes(current_box(instance)), _outputs(instance, style.id))
+    for output in work.outputs.values():
+        output.start_afresh()
     if not len(work.nodes):
         raise InputError("the mesh has no nodes: raise Kmax or dR_Ewald")
     callbacks.attach(instance, target, work)
@@ -59,9 +67,9 @@ def _work(instance: Instance, name: str) -> SaedWork:
 
 
 def _set_output(instance: Instance, name: str, fix: str, output: VtkOutput | None) -> None:
-    _work(instance, name).outputs.pop(fix, None)
+    _outputs(instance, name).pop(fix, None)
     if output:
-        _work(instance, name).outputs[fix] = output
+        _outputs(instance, name)[fix] = output
 
 
 def _plan(instance: Instance, name: str, schedule: callbacks.Schedule, running: bool) -> None:
@@ -121,6 +129,8 @@ class Diffraction:
             self._stand_ins.remove(command.words[1])
             session.engine.call(callbacks.detach, f"lammps_ext_{command.words[1]}")
         elif name == "clear":
+            for fix, source in self._outputs.items():
+                session.engine.call(_set_output, source, fix, None)
             self._stand_ins, self._outputs = set(), {}
         return None
 
@@ -168,6 +178,9 @@ class Diffraction:
 
     def _evaluation(self, session: Session, command: Command, send: Send) -> None:
         running = command.name in ("run", "rerun")
+        for fix, source in self._outputs.items() if running else ():
+            if source not in self._stand_ins:
+                raise InputError(f"{command.origin}: fix {fix} needs the compute {source}, with the keyword 'fast'")
         if (
             self._stand_ins
             and command.name == "run"
@@ -187,6 +200,8 @@ class Diffraction:
             session.engine.call(_plan, name, callbacks.ALWAYS, False)
             if command.name == "minimize":
                 session.values_current = session.computes_ready = False
+            elif command.name == "run":
+                session.engine.call(callbacks.catch_up, f"lammps_ext_{name}")
         own = [
             name for name, words in session.setup.computes.items() if words[1] == "saed" and name not in self._stand_ins
         ]
