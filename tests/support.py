@@ -1,5 +1,6 @@
 """Systems and helpers that several test files use."""
 
+import contextlib
 import gzip
 import itertools
 import os
@@ -78,6 +79,16 @@ def cli(*words, **options):
     done = subprocess.run(command, capture_output=True, text=True, timeout=280, **options)
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+@contextlib.contextmanager
+def running(command, **options):
+    """A process that is killed on leaving, so that a test of an endless program can fail and not hang."""
+    with subprocess.Popen(command, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
 def lmp(*words, ranks=1):

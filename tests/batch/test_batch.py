@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import BIN, MELT, cli, lmp, mpiexec, processes_here, savings, three_body, write
+from support import BIN, MELT, cli, lmp, mpiexec, processes_here, running, savings, three_body, write
 
 from lammps_ext import Batch, InputError, Results, plot
 from lammps_ext.batch.store import locked
@@ -102,7 +102,7 @@ def test_kill_9_at_twenty_random_moments():
     command = [*PROGRAM, write("in", SCRIPT), "--sweep", "T", *(f"{1 + k / 1000}" for k in range(1500)), "-o", "out"]
     rng, kept = random.Random(0), {}
     for attempt in range(20):
-        with subprocess.Popen(command, env=os.environ | {"TMPDIR": os.getcwd()}, stdout=subprocess.DEVNULL) as process:
+        with running(command, env=os.environ | {"TMPDIR": os.getcwd()}, stdout=subprocess.DEVNULL) as process:
             # Every other kill comes while jobs finish, and the rest while the batch starts.
             turns = math.inf if attempt % 2 else rng.expovariate(1 / 200)
             while turns > 0 and process.poll() is None and len(list(Path().glob("out/records/*.json"))) <= len(kept):
@@ -335,8 +335,9 @@ def test_a_folder_is_guarded():
 def test_ctrl_c_keeps_what_is_done():
     write("crash", "")
     command = [*PROGRAM, write("in", FAULTY), "--sweep", "k", "good", "endless", "--var", "T", "1", "-o", "out"]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+    with running(command, stderr=subprocess.DEVNULL) as process:
         while not list(Path().glob("out/records/*.json")):
             time.sleep(0.02)
         process.send_signal(signal.SIGINT)
+        process.wait(timeout=30)
     assert (process.returncode, [row["k"] for row in table()], processes_here()) == (130, ["good"], [])

@@ -1,5 +1,6 @@
 """Nothing hangs, the caller survives, and no process is left."""
 
+import contextlib
 import os
 import signal
 import subprocess
@@ -9,7 +10,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from support import MELT, cli, mpiexec, processes_here, write
+from support import MELT, cli, mpiexec, processes_here, running, write
 
 from lammps_ext import CrashError, LammpsError, Simulation
 from lammps_ext.errors import Error, TimeLimitError
@@ -81,13 +82,14 @@ with Simulation(ranks=int(sys.argv[1]) or None) as sim:
 """
 
 
+@contextlib.contextmanager
 def start_endless(ranks):
     command, environment = [sys.executable, "-c", ENDLESS, str(ranks)], os.environ | {"TMPDIR": os.getcwd()}
-    process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment)
-    while not Path("started").exists() or Path("started").read_text().count("go") < 3:
-        assert process.poll() is None
-        time.sleep(0.02)
-    return process
+    with running(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
+        while not Path("started").exists() or Path("started").read_text().count("go") < 3:
+            assert process.poll() is None
+            time.sleep(0.02)
+        yield process
 
 
 @pytest.mark.parametrize(("ranks", "after"), [(0, "2"), (2, "False")])
