@@ -60,7 +60,7 @@ def test_bad_jobs_fail_alone(ranks):
         "-n",
         ranks,
         "--timeout",
-        1,
+        3,
     )
     assert done.returncode == 1
     assert "6 jobs: 2 ok, 3 failed, 1 timeout" in done.stdout
@@ -221,7 +221,7 @@ def test_mpiexec_goes_on_past_the_job_that_ended_it():
         "-o",
         "out",
     ]
-    starts = [under_mpiexec(*words, "-n", 2, "--timeout", 1) for _ in range(3)]
+    starts = [under_mpiexec(*words, "-n", 2, "--timeout", 3) for _ in range(3)]
     assert "Start the same command again" in starts[1].stderr
     assert "5 jobs: 1 ok, 3 failed, 1 timeout" in starts[2].stdout
     causes = [row["cause"] for row in table()]

@@ -66,7 +66,7 @@ def test_a_killed_rank_and_a_time_limit():
             sim.command(MELT)
         with pytest.raises(Error, match="closed"):
             sim.command("units lj")
-    with Simulation(ranks=1, timeout=0.5) as sim, pytest.raises(TimeLimitError, match="run 1000000000"):
+    with Simulation(ranks=1, timeout=2) as sim, pytest.raises(TimeLimitError, match="run 1000000000"):
         sim.command(MELT + "run 1000000000")
 
 

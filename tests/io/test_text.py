@@ -24,7 +24,7 @@ def test_every_saving_reads_the_same(how, content):
 
 
 @pytest.mark.parametrize(
-    ("content", "message"), [(gzip.compress(b"x" * 999)[:-9], "cut short"), (bytes(range(256)), "binary")]
+    ("content", "message"), [(gzip.compress(b"x" * 999, mtime=0)[:-9], "cut short"), (bytes(range(256)), "binary")]
 )
 def test_damaged_files(content, message):
     Path("file").write_bytes(content)

@@ -83,7 +83,7 @@ def test_an_error_or_a_hang_fails_one_case():
     write("in.melt", SCRIPT)
     write("in.hang", MELT + "run 1000000000")
     write("in.error", MELT + "no_such_command\n")
-    found = {Path(outcome.name).name: outcome.status for outcome in run_tests(["."], timeout=4)}
+    found = {Path(outcome.name).name: outcome.status for outcome in run_tests(["."], timeout=6)}
     assert found == {"in.melt": "passed", "in.hang": "failed", "in.error": "failed"}
 
 

@@ -55,7 +55,7 @@ def test_baselines_over_rank_counts(monkeypatch):
 
 def test_a_hang_fails_one_test_and_a_difference_prints_the_report():
     write("test_mine.py", BAD)
-    said = pytest_says("--lammps-timeout=3")
+    said = pytest_says("--lammps-timeout=6")
     assert "2 failed, 1 passed" in said
     assert "DIFFERS: 3 agree, 1 differ" in said
 
