@@ -1,5 +1,6 @@
 """What driving LAMMPS through the package costs."""
 
+import os
 import statistics
 import subprocess
 import time
@@ -47,6 +48,8 @@ def calls() -> None:
     except ImportError:
         show("the same with pylammpsmpi", "not installed")
         return
+    # pylammpsmpi looks for mpiexec on PATH alone, and waits for ever where there is none.
+    os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ['PATH']}"
     peer = LammpsLibrary(cores=2)
     theirs = statistics.median(seconds(lambda: peer.command("variable a equal 1")) for _ in range(200))
     peer.close()
