@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test sweep lint bench clean
 
 demo: $(VENV)/.installed
 	$(BIN)/lammps-ext check inputs/hydroxide/in.hydroxide -n 1,2
@@ -13,6 +13,9 @@ test: export MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT = 200
 test: $(VENV)/.dev
 	$(BIN)/python -m compileall -q lammps_ext
 	$(BIN)/pytest -q -n 2 --dist loadfile
+
+sweep: $(VENV)/.dev
+	$(BIN)/pytest -q -m sweep --timeout 3600
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
