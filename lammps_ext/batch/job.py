@@ -22,12 +22,14 @@ import numpy as np
 from lammps_ext.batch.fingerprint import digest, file_digest
 from lammps_ext.batch.sweep import Variables
 from lammps_ext.engine.base import LocalEngine
+from lammps_ext.engine.cut_files import cut_files
 from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import Error, InputError, LammpsError, TimeLimitError
 from lammps_ext.io.log import UNREADABLE, parse_log
 from lammps_ext.io.text import write_text
 from lammps_ext.model.command import Command
 from lammps_ext.session.interpreter import Interpreter
+from lammps_ext.session.outputs import WholeOutputs
 from lammps_ext.session.remedies import remedies
 from lammps_ext.session.sandbox import Sandbox
 from lammps_ext.session.session import Send, Session
@@ -174,7 +176,7 @@ def run_job(comm: Any, private: Path, job: Job, self_timed: bool = False) -> Rec
     session.warn = report.warn
     if self_timed and work.timeout:
         session.layers.insert(0, _Deadline(work.timeout))
-    session.layers.append(full_precision)
+    session.layers += [full_precision, WholeOutputs()]
     if work.check:
         checker = Checker(report)
         session.layers.insert(1, Watch(checker.visit))
@@ -184,6 +186,7 @@ def run_job(comm: Any, private: Path, job: Job, self_timed: bool = False) -> Rec
     except Exception as error:
         failure = error if isinstance(error, Error) else "".join(traceback.format_exception(error, limit=-3))
     failure = _first_failure(instance, failure)
+    failure = failure or "; ".join(cut_files(instance)) or None
     if any(line.startswith(("shell putenv", "plugin")) for line in session.history):
         more["spoils"] = True
     engine.close()

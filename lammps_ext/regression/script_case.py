@@ -26,6 +26,7 @@ from lammps_ext.regression.sandboxed import case_session
 from lammps_ext.regression.thermo_diff import DEFAULT_TOLERANCE, Difference, first_difference
 from lammps_ext.regression.tolerances import Tolerances, tolerance_of
 from lammps_ext.session.interpreter import Interpreter
+from lammps_ext.session.outputs import WholeOutputs, require_whole
 from lammps_ext.session.session import Send, Session
 from lammps_ext.session.thermo import full_precision
 from lammps_ext.session.variables import define
@@ -101,9 +102,10 @@ def _observe(rank: Rank, script: Script, start: bool, nudged: bool) -> Seen:
         send(command)
 
     with case_session(rank, script.path.parent) as session:
-        session.layers += [watch, full_precision]
+        session.layers += [watch, full_precision, WholeOutputs()]
         try:
             _interpret(session, script)
+            require_whole(session)
         except Error as error:
             failure = str(error)
         screen = session.engine.call(Instance.output)
