@@ -151,7 +151,7 @@ class Simulation:
 
     def execute(self, *words: Word) -> None:
         """Run one command given as words, which may hold spaces, quotes or any other text."""
-        self.session.execute(Command.of(*words))
+        self._raise_for(self._interpreter.run_command(Command.of(*words)))
 
     def add(self, *wrappers: Wrapper) -> None:
         """Bring styles and molecule templates into the simulation."""

@@ -22,6 +22,8 @@ T = TypeVar("T")
 GRACE = 0.5
 
 _LONG_COMMANDS = ("run", "minimize", "rerun")
+_ANSWER = "lammps_ext_if"
+_SAY_YES = f"variable {_ANSWER} string yes"
 _CLUTTER = re.compile(r"\s*\([^()\s]+\.(?:cpp|h):\d+\)|\nLast (?:input line|command):.*", re.S)
 
 
@@ -171,10 +173,18 @@ class Instance:
 
     def holds(self, quoted_condition: str, origin: str = "") -> bool:
         """Whether the condition of an `if` command is true."""
-        answer = '"variable lammps_ext_if string {}"'.format
-        with self.guard(f"if {quoted_condition}", origin):
-            self.lmp.command(f"if {quoted_condition} then {answer(1)} else {answer(0)}")
-        return self.expand("${lammps_ext_if}") == "1"
+        return self._leads_on(f"if {quoted_condition} then", f'"{_SAY_YES}"', origin)
+
+    def in_partitions(self, quoted_selection: str, origin: str = "") -> bool:
+        """Whether a `partition` command that begins with these two words applies to these ranks."""
+        return self._leads_on(f"partition {quoted_selection}", _SAY_YES, origin)
+
+    def _leads_on(self, prefix: str, say_yes: str, origin: str) -> bool:
+        """Whether LAMMPS carries out the command that follows `prefix`."""
+        with self.guard(prefix, origin):
+            self.lmp.command(f"variable {_ANSWER} string no")
+            self.lmp.command(f"{prefix} {say_yes}")
+            return bool(self.lmp.extract_variable(_ANSWER) == "yes")
 
     def has(self, category: str, name: str) -> bool:
         """Whether there is a compute, fix, variable, group, dump, region or molecule of this name."""

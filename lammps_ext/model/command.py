@@ -15,9 +15,16 @@ from lammps_ext.errors import InputError
 QUOTED = r'""".*?"""|"[^"]*"|\'[^\']*\''
 _CODE = re.compile(rf"(?:{QUOTED}|[^#])*", re.S)
 _WORD = re.compile(rf"({QUOTED})(?=\s|$)|\S+", re.S | re.A)
+_QUOTE_OR_MARK = re.compile(r'""".*?"""|"(?!"")[^"]*"|\'[^\']*\'|(["\'])', re.S)
+_SPELLING = re.compile(r'(""".*?"""|"(?!"")[^"]*"|\'[^\']*\')(\S?)|\S+', re.S | re.A)
+_BLANKS = " \t\n\v\f\r"
 _PLAIN = re.compile(r"[^\s\"'$#&]+")
 _ID = re.compile(r"\w+", re.A)
 _RANGE = re.compile(r"(\d*)(\*?)(\d*)", re.A)
+
+#: The words that LAMMPS takes for a switch.
+YES = ("yes", "on", "true", "1")
+NO = ("no", "off", "false", "0")
 
 Word = str | int | float | os.PathLike[str]
 
@@ -101,7 +108,42 @@ def strip_comment(line: str) -> str:
     """The line up to its first `#` outside quotes."""
     if "#" in line and (code := _CODE.match(line)):
         line = code.group()
-    return line.strip()
+    return line.strip(_BLANKS)
+
+
+def is_integer(word: str) -> bool:
+    return re.fullmatch(r"[+-]?\d+", word, re.A) is not None
+
+
+def has_unmatched_quote(line: str) -> bool:
+    """Whether a line opens a quote that it does not close. LAMMPS refuses that even in the middle of a word."""
+    return any(_QUOTE_OR_MARK.findall(line))
+
+
+def spellings(line: str) -> list[str]:
+    """The words of a line as they are written, with their quotes. Refuses the quotes that LAMMPS refuses."""
+    found = []
+    for match in _SPELLING.finditer(line):
+        if match.group(2):
+            raise InputError(f"expected a space after the closing quote of {match.group(1)}")
+        if not match.group(1) and match.group()[0] in "\"'":
+            raise InputError(f"the quote that begins {match.group()} is not closed")
+        found.append(match.group())
+    return found
+
+
+def protected(line: str) -> str:
+    """A line whose variables are substituted, with quotes that keep LAMMPS from substituting or cutting it again.
+
+    >>> protected("fix p all print 5 $(step) title 'a $b'")
+    'fix p all print 5 "$(step)" title \\'a $b\\''
+    """
+    words = spellings(line)
+    for k, word in enumerate(words):
+        outside_quotes = _QUOTE_OR_MARK.sub(r"\1", word)
+        if outside_quotes and not is_plain(outside_quotes):
+            words[k] = quote(word)
+    return line if words == spellings(line) else " ".join(words)
 
 
 def split(text: str) -> list[str]:
@@ -120,21 +162,24 @@ def split(text: str) -> list[str]:
 
 
 def logical_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Each command of a script, with the number of its first line. Joins `&` lines and triple quotes."""
-    pending, first = "", 0
-    for number, line in enumerate(text.split("\n"), 1):
+    """Each command of a script, with the number of its first line. Joins `&` lines and triple quotes.
+
+    As in LAMMPS, blank lines inside a command are dropped, and an `&` that ends the text is a word.
+    """
+    pending, first, triples = "", 0, 0
+    lines = text.removesuffix("\n").split("\n")
+    for number, line in enumerate(lines, 1):
         first = first or number
-        pending += line.rstrip()
-        if pending.endswith("&"):
+        pending = (pending + line).rstrip(_BLANKS)
+        triples += line.count('"""')
+        if number < len(lines) and pending.endswith("&"):
             pending = pending[:-1]
-        elif pending.count('"""') % 2:
+        elif number < len(lines) and triples % 2:
             pending += "\n"
         else:
             if command := strip_comment(pending):
                 yield first, command
-            pending, first = "", 0
-    if command := strip_comment(pending):
-        yield first, command
+            pending, first, triples = "", 0, 0
 
 
 def identifier(what: str, name: str) -> str:

@@ -83,9 +83,8 @@ def periods(setup: Setup, compute: str, but: Iterable[str] = ()) -> list[Period]
 def run_span(session: Session, command: Command) -> tuple[int, int]:
     """The first and the last step of a `run` that is about to start."""
     first = session.engine.call(Instance.value, "ntimestep")
-    options = command.words[: command.words.index("every")] if "every" in command.words else command.words
     length = int(command.words[1]) if command.words[1:] and command.words[1].isdigit() else 0
-    return first, length if "upto" in options else first + length
+    return first, length if "upto" in command.words else first + length
 
 
 def schedule(session: Session, compute: str, command: Command, but: Iterable[str] = (), last: bool = True) -> Schedule:
@@ -94,6 +93,4 @@ def schedule(session: Session, compute: str, command: Command, but: Iterable[str
     if command.name != "run":  # a minimization can end, and write its output, on any step
         return Schedule((_EVERY_STEP,) if last or listed is not None else ())
     start, end = run_span(session, command)
-    if "every" in command.words and reads(session.setup, compute, command):
-        listed = [_EVERY_STEP]
     return Schedule(tuple(listed or ()), frozenset([end] * last if listed is None else [start, end]))

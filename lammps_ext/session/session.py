@@ -12,10 +12,11 @@ from typing import Protocol
 from lammps_ext.engine.base import Engine
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.probe import energy_is_tallied, evaluate_in_place
+from lammps_ext.engine.segments import Segment, expand_after
 from lammps_ext.errors import Error, LammpsWarning
 from lammps_ext.io.text import write_text
 from lammps_ext.model.box import Box
-from lammps_ext.model.command import Command, render
+from lammps_ext.model.command import NO, Command, render
 from lammps_ext.styles.base import Wrapper
 from lammps_ext.styles.setup import Setup
 from lammps_ext.styles.template import Entry
@@ -42,7 +43,9 @@ EVALUATIONS = ("run", "minimize", "rerun", PREPARE)
 class Layer(Protocol):
     """Sees each command before LAMMPS does, and passes on what it chooses.
 
-    An attribute `sees` limits it to those names.
+    An attribute `sees` limits it to those names. No command holds others: `if`, `partition` and `run ... every` arrive
+    as the commands that they carry out, the last as one plain `run` for each segment. A layer that cuts runs
+    short has a method `shorten(steps) -> steps`, which is asked for all the segments together.
     """
 
     def __call__(self, session: Session, command: Command, send: Send) -> None: ...
@@ -74,6 +77,8 @@ class Session:
         self.sprung = False
         #: Whether `create_box` chose an atom style with spheres by itself.
         self.chose_spheres = False
+        #: The segment of a `run ... every` whose commands are being carried out.
+        self.segment: Segment | None = None
         self.locate: Callable[[str], Path] = lambda name: Path(engine.directory, name)
         self.warn: Callable[[str], None] = self._warn
         self.changes = 0
@@ -96,20 +101,33 @@ class Session:
         except Error as error:
             raise error.with_traceback(None) from None  # the way through the layers tells a user nothing
 
+    def substitute(self, text: str, origin: str = "") -> str:
+        """A text with the present values in place of its variables, except inside quotes."""
+        if self.segment:
+            return self.engine.call(expand_after, self.segment, text, origin)
+        return self.engine.call(Instance.expand, text, origin)
+
+    def shortened(self, steps: int) -> int:
+        """How many of the steps of a `run ... every` the layers want taken."""
+        for layer in self.layers:
+            if hasattr(layer, "shorten"):
+                steps = layer.shorten(steps)
+        return steps
+
     def prepare(self) -> None:
         """Let the layers do what they do before a run, for an evaluation that is none."""
         self.execute(Command.of(PREPARE))
 
     def _send(self, command: Command) -> None:
         running = command.name in ("run", "minimize")
-        if command.name == "run" and self._probed and command.option("pre") in ("no", "off", "false", "0"):
+        if command.name == "run" and self._probed and command.option("pre") in NO:
             words = list(command.words)
             words[words.index("pre") + 1] = "yes"  # the neighbour lists of the last run are gone
             command = command.rewritten(*words)
         self.values_current &= command.name in _KEEP_VALUES and not self._redefines(command)
         if command.name not in _KEEP_FORCES or self._changes_constraints(command):
             self.forces_current = False
-            self.changes += command.words[:2] != ("run", "0") or "every" in command.words
+            self.changes += command.words[:2] != ("run", "0")
         directory = self.engine.directory
         try:
             self.engine.call(Instance.command, command.text, command.origin)
@@ -118,7 +136,7 @@ class Session:
             raise
         self.record(command, directory)
         if running:
-            self.forces_current = self.values_current = "every" not in command.words
+            self.forces_current = self.values_current = True
             self.sprung = False
             self._probed, self.computes_ready = False, True
         elif command.name == "read_restart":

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from lammps_ext.engine.instance import Instance
-from lammps_ext.errors import InputError
-from lammps_ext.model.command import QUOTED, Command, identifier, is_plain, quote
+from lammps_ext.errors import InputError, LammpsError
+from lammps_ext.model.command import QUOTED, YES, Command, identifier, is_plain, protected, spellings
 from lammps_ext.session.session import Session
 
 _REFERENCE = re.compile(r"\$(?:\{(\w+)\}|(\w))", re.A)
@@ -42,16 +44,41 @@ def _reveal(session: Session, text: str) -> str:
     return _PLACEHOLDER.sub(lambda match: session.literals[match.group(1)], text)
 
 
+def check_quotes(line: str, origin: str) -> None:
+    """Refuse a line that LAMMPS cannot split into words."""
+    try:
+        if "'" in line or '"' in line:
+            spellings(line)
+    except InputError as error:
+        raise LammpsError(str(error), line, origin) from None
+
+
 def expand(session: Session, line: str, origin: str) -> Command | None:
     """The command that a line stands for now, or None if it has been carried out here."""
     pieces = _QUOTED.split(line) if "$" in line else []
     if any("$" in piece for piece in pieces[::2]):
         pieces[::2] = [_hide(session, piece) for piece in pieces[::2]]
-        line = session.engine.call(Instance.expand, "".join(pieces), origin).strip()
+        line = session.substitute("".join(pieces), origin).strip()
+        check_quotes(line, origin)
+        line = protected(line)
+    else:
+        check_quotes(line, origin)
     command = Command.parse(line, origin)
-    if session.literals and command.words:
-        return _with_literals(session, command)
-    return command.rewritten(*command.words) if pieces and "#" in line else command
+    return _with_literals(session, command) if session.literals and command.words else command
+
+
+@contextmanager
+def verbatim(session: Session, text: str) -> Iterator[str]:
+    """A word that LAMMPS turns into exactly `text` where it substitutes inside quotes, as `print` and `if` do."""
+    pieces = re.findall(r'"|[^"]+', text) if re.search(r"[$\"']", text) else []
+    names = [f"lammps_ext_text{k}" for k in range(len(pieces))]
+    for name, piece in zip(names, pieces, strict=True):
+        session.execute(Command.of("variable", name, "index", piece))
+    try:
+        yield "".join(f"${{{name}}}" for name in names) or text
+    finally:
+        for name in names if session.engine.alive else ():
+            session.execute(Command.of("variable", name, "delete"))
 
 
 def _with_literals(session: Session, command: Command) -> Command | None:
@@ -60,13 +87,13 @@ def _with_literals(session: Session, command: Command) -> Command | None:
     if name == "print" and words[1:]:
         words[1] = _hide(session, words[1])
     if name == "print" and "\x02" in "".join(words[1:2]):
-        text = session.engine.call(Instance.expand, words[1], command.origin) if "$" in words[1] else words[1]
+        text = session.substitute(words[1], command.origin) if "$" in words[1] else words[1]
         _print(session, command.rewritten(*(_reveal(session, word) for word in words)), _reveal(session, text))
         return None
     if name == "shell" and "\x02" in command.text and words[1] not in _BUILT_IN_SHELL:
         raise InputError(f"{command.origin}: a value with spaces, quotes, $, # or & is not passed to a shell")
     for later in _PLACEHOLDER.findall(" ".join(_hide(session, word) for word in command.words if "$" in word)):
-        if name != "if" and name != "print" and (name == "run" or re.search(r"[$\"']", session.literals[later])):
+        if name not in ("if", "partition", "print", "run") and re.search(r"[$\"']", session.literals[later]):
             raise InputError(
                 f"{command.origin}: LAMMPS would interpret the value of {later} inside these quotes; "
                 "use the variable outside quotes, or a value without $ and quotes"
@@ -110,9 +137,9 @@ def _print(session: Session, command: Command, text: str) -> None:
                 stream.truncate()
 
         session.engine.once(replace_marker)
-    if command.option("screen", "yes", start=2) in ("yes", "on", "true", "1"):
-        # Only quotes inside the text stop LAMMPS's substitution, so they are shown where it has a $ or a quote.
-        session.execute(command.rewritten("print", f" {quote(text)} " if re.search(r"[$\"']", text) else text))
+    if command.option("screen", "yes", start=2) in YES:
+        with verbatim(session, text) as word:
+            session.execute(command.rewritten("print", word))
 
 
 def compare_literal(session: Session, condition: str, origin: str) -> bool | None:

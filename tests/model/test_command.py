@@ -40,7 +40,7 @@ def test_nan_is_no_word():
 
 def test_lines_are_joined_and_numbered():
     text = 'a &\n b # note\n\n# all comment\nprint """x\n# y""" z\nlast "#" &'
-    assert list(logical_lines(text)) == [(1, "a  b"), (5, 'print """x\n# y""" z'), (7, 'last "#"')]
+    assert list(logical_lines(text)) == [(1, "a  b"), (5, 'print """x\n# y""" z'), (7, 'last "#" &')]
     assert strip_comment("a 'b # c' # it's") == "a 'b # c'"
 
 
