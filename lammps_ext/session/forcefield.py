@@ -12,9 +12,10 @@ from lammps_ext.engine.atoms import has_templates
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.values import group_members
 from lammps_ext.errors import InputError, NotModelledError
-from lammps_ext.io.numbers import to_float
+from lammps_ext.io.numbers import is_number, to_float, to_int
 from lammps_ext.model.arrays import Floats
 from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.model.switches import NO, YES
 from lammps_ext.reference.surroundings import Exclusion, Surroundings
 from lammps_ext.session.session import Session
 from lammps_ext.styles.base import plain_name
@@ -92,7 +93,7 @@ def neighbour_list_settings(session: Session, atoms: Snapshot) -> Surroundings:
     """All that decides which pairs are on LAMMPS's neighbour list."""
     setup, engine = session.setup, session.engine
     special = setup.latest.get("special_bonds", ())
-    if any(word in ("angle", "dihedral") and after == "yes" for word, after in itertools.pairwise(special)):
+    if any(word in ("angle", "dihedral") and after in YES for word, after in itertools.pairwise(special)):
         raise NotModelledError("special_bonds angle yes and dihedral yes are not modelled")
     _require_terms(session)
     exclusions = []
@@ -100,7 +101,9 @@ def neighbour_list_settings(session: Session, atoms: Snapshot) -> Surroundings:
         if rule == "include":
             raise NotModelledError("neigh_modify include is not modelled")
         if rule == "type":
-            masks = [np.asarray(atoms.types == int(setup.type_number("atom", name))) for name in names]
+            if not all(map(is_number, names)):
+                raise NotModelledError(f"the labels in 'exclude type {' '.join(names)}' come from a restart file")
+            masks = [np.asarray(atoms.types == to_int(name)) for name in names]
         else:
             masks = [engine.call(group_members, name).values for name in names]
         exclusions.append(Exclusion(masks[0], masks[-1], {"molecule/intra": True, "molecule/inter": False}.get(rule)))
@@ -116,7 +119,7 @@ def surroundings(session: Session, atoms: Snapshot, part: Part) -> Surroundings:
         return Surroundings(
             as_lammps=True, dielectric=dielectric, one_four=_one_four(session, atoms) if weighted else None
         )
-    if "special" in part.modifiers or part.modifiers.get("compute", ("yes",))[0] in ("no", "off"):
+    if "special" in part.modifiers or part.modifiers.get("compute", ("yes",))[0] in NO:
         raise NotModelledError("pair_modify special and pair_modify compute no are not modelled")
     around = replace(neighbour_list_settings(session, atoms), dielectric=dielectric)
     if "coul/long" in part.name:

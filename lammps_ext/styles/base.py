@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
 
 from lammps_ext.errors import InputError, LammpsWarning
 from lammps_ext.io.text import PathLike
+from lammps_ext.model.switches import NO, YES
 
 if TYPE_CHECKING:
     from lammps_ext.model.snapshot import Snapshot
@@ -124,8 +125,8 @@ def whole(name: str, value: Any, minimum: float = -math.inf) -> int:
 
 def flag(name: str, value: Any) -> bool:
     """`value` as True or False. LAMMPS's words for them count too: any other text would be true."""
-    if isinstance(value, str) and value in ("yes", "no"):
-        return value == "yes"
+    if isinstance(value, str) and value in YES + NO:
+        return value in YES
     if isinstance(value, str) or value not in (True, False):
         raise InputError(f"{name} must be True or False, not {value!r}")
     return bool(value)

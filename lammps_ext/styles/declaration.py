@@ -13,6 +13,7 @@ from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.io.numbers import is_number
 from lammps_ext.model.arrays import Bools
 from lammps_ext.model.command import is_type_range, render, type_range
+from lammps_ext.model.switches import YES
 from lammps_ext.styles.base import Interaction, plain_name, registered_styles
 
 Words = tuple[str, ...]
@@ -20,6 +21,18 @@ Words = tuple[str, ...]
 Types = tuple[int, ...]
 
 _MODIFIER_WIDTHS = {"nofdotr": 0, "special": 4}
+#: The keywords that begin a further row for the same type (class2, amoeba), each with its section in a data file.
+CROSS_TERMS = {
+    "angle": {"bb": "bondbond coeffs", "ba": "bondangle coeffs", "ub": "ureybradley coeffs"},
+    "dihedral": {
+        "mbt": "middlebondtorsion coeffs",
+        "ebt": "endbondtorsion coeffs",
+        "at": "angletorsion coeffs",
+        "aat": "angleangletorsion coeffs",
+        "bb13": "bondbond13 coeffs",
+    },
+    "improper": {"aa": "angleangle coeffs"},
+}
 
 
 @dataclass(frozen=True)
@@ -27,7 +40,7 @@ class Part:
     """One style: the only one of its kind, or a sub-style of a hybrid.
 
     `rows` are its coefficient commands in order, without the sub-style's name. `coefficients` has the words that
-    ended up with each type or pair of types, and `mixed` the pairs that LAMMPS fills in by a mixing rule.
+    ended up with each type or pair of types, cross terms aside, and `mixed` the pairs that LAMMPS fills in by mixing.
     `modifiers` are the `pair_modify` settings that reach it, and `files` the paths of the files that it names.
     In a hybrid, `position` counts from 0 among all sub-styles, and `repeat` from 1 among those of the same name.
     """
@@ -105,6 +118,34 @@ class Declaration:
     def hybrid(self) -> bool:
         return self.style.startswith("hybrid")
 
+    def add_row(self, types: Words, values: Words) -> None:
+        """Take note of a coefficient command. One for all types replaces the earlier rows for the same term."""
+        if all(word == "*" for word in types) and not self.hybrid:
+            term = self._term(values)
+            self.rows = [row for row in self.rows if self._term(row[len(types) :]) != term]
+            if not term and self.style != "restart":
+                self.unknown, self.resettled = "", False
+        self.rows.append((*types, *values))
+
+    def _term(self, values: Words) -> Words:
+        """The words that tell apart rows which hold side by side for the same types. Most rows have none."""
+        if self.style.startswith("hbond/dreiding"):
+            return values[:2]  # the hydrogen's type, and which atom is the donor
+        return values[:1] if values and values[0] in CROSS_TERMS.get(self.kind, ()) else ()
+
+    def tail_commands(self, but: str) -> list[str]:
+        """The command that switches a hybrid's tail correction on again, if a sub-style other than `but` has one."""
+        modified = [words[1] for words in self.modifiers if words[0] == "pair"]
+        with_tail = [word for word in self.arguments if "tail" in getattr(_pair_style(word), "supports", ())]
+        for name in dict.fromkeys(modified + with_tail):
+            count = self.arguments.count(name)
+            if name == but:
+                continue
+            for repeat in range(1, count + 1) if count > 1 else [0]:
+                if self._modifiers(name, repeat).get("tail", ("no",))[0] in YES:
+                    return [keep_tail(name, repeat)]
+        return []
+
     def commands(self) -> list[str]:
         """The commands that say it all again, from any directory."""
         lines = [render(f"{self.kind}_style", self.style, *self.arguments)]
@@ -137,6 +178,9 @@ class Declaration:
             owner, words = self._owner(names, row[width:])
             selected = _selected(row[:width], words, ntypes)
             if owner is None and row[width] != "none":
+                continue
+            if owner is not None and self.kind != "pair" and self._term(words):
+                rows[owner].append((*row[:width], *words))
                 continue
             if owner is None or "overlay" not in self.style:
                 for table, types in itertools.product(tables, selected):
@@ -192,6 +236,19 @@ class Declaration:
                 end = 1 + _MODIFIER_WIDTHS.get(words[0], 1)
                 settings[words[0]], words = words[1:end], words[end:]
         return settings
+
+
+def _pair_style(word: str) -> type | None:
+    return registered_styles().get(("pair", plain_name(word)))
+
+
+def keep_tail(name: str, repeat: int) -> str:
+    """The last `pair_modify` of a hybrid in which this sub-style has a tail correction.
+
+    LAMMPS applies what is meant for one sub-style to the hybrid too, whose own switch decides whether any tail counts.
+    """
+    label = (name, repeat) if repeat else (name,)
+    return render("pair_modify", "pair", *label, "shift", "no", "tail", "yes")
 
 
 def _maps_elements(selectors: Words, words: Words, ntypes: int) -> bool:

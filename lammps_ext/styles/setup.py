@@ -17,6 +17,8 @@ from lammps_ext.io.numbers import is_number
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.command import Command, is_type_range, logical_lines, render
 from lammps_ext.model.snapshot import KINDS, TERM_SIZES
+from lammps_ext.model.switches import YES
+from lammps_ext.styles.data_coefficients import coefficient_rows, merge_labels
 from lammps_ext.styles.declaration import Declaration, Words
 
 #: The kinds of force style that have coefficients.
@@ -91,6 +93,8 @@ class Setup:
             self._write_restart(os.path.abspath(Path(directory, words[0])))
         elif name == "read_restart":
             self._read_restart(os.path.abspath(Path(directory, words[0])))
+        elif name == "neigh_modify":
+            self.kept.setdefault(name, []).append(self._with_numbered_exclusions(words))
         elif name in _KEPT:
             self.kept.setdefault(name, []).append(words)
         elif name in ("thermo_style", "kspace_style"):
@@ -110,10 +114,18 @@ class Setup:
         numbers = (number for number, label in self.labels[kind].items() if label == word)
         return word if is_type_range(word) else str(next(numbers, word))
 
+    def _with_numbered_exclusions(self, words: Words) -> Words:
+        """The words of `neigh_modify`, with each label as the type that it names now. It may name another later."""
+        numbered = list(words)
+        for k in range(len(words)):
+            if words[k : k + 2] == ("exclude", "type"):
+                numbered[k + 2 : k + 4] = [self.type_number("atom", word) for word in words[k + 2 : k + 4]]
+        return tuple(numbered)
+
     def _leave_adapted(self, fixes: Iterable[Words]) -> None:
         """Take note that these fixes are gone. What a `fix adapt` has changed stays so, unless it resets it."""
         for words in fixes:
-            if words[1].startswith("adapt") and Command.of(*words).option("reset") not in ("yes", "on", "true", "1"):
+            if words[1].startswith("adapt") and Command.of(*words).option("reset") not in YES:
                 for kind in self.forces.keys() & {*words[3:]}:
                     self.forces[kind].unknown = "fix adapt has changed its coefficients"
 
@@ -132,9 +144,7 @@ class Setup:
     def _coeff(self, kind: str, words: Words, directory: PathLike) -> None:
         declaration, width = self.forces[kind], 2 if kind == "pair" else 1
         types = [self.type_number("atom" if kind == "pair" else kind, word) for word in words[:width]]
-        if all(word == "*" for word in types) and not declaration.hybrid:
-            declaration.rows, declaration.unknown, declaration.resettled = [], "", False
-        declaration.rows.append((*types, *words[width:]))
+        declaration.add_row(tuple(types), words[width:])
         for word in words[width : width + 1 + 2 * declaration.hybrid]:
             if not is_number(word) and (path := find_potential(word, directory)):
                 declaration.files[word] = path
@@ -154,18 +164,14 @@ class Setup:
         offsets = dict(zip(KINDS, map(int, words[start : start + 5] or [0] * 5), strict=True))
         try:
             file = DataFile(path)
-            for kind in KINDS:
-                self.labels[kind].update({n + offsets[kind]: label for n, label in file.labels(kind).items()})
+            merged = {kind: merge_labels(self.labels[kind], file.labels(kind)) for kind in KINDS}
         except InputError as error:
             for declaration in self.forces.values():
                 declaration.unknown = f"cannot tell whether the data file sets coefficients: {error}"
             return
-        for name, section in file.sections.items() if "nocoeff" not in words[2:] else []:
-            kind, width = ("pair", 2) if name == "pairij coeffs" else (name.removesuffix(" coeffs"), 1)
-            for row in section.rows() if kind in FORCE_KINDS else []:
-                offset = offsets["atom" if kind == "pair" else kind]
-                types = [str(int(word) + offset) if word.isdigit() else word for word in row[:width]]
-                self._coeff(kind, (*types * (2 if name == "pair coeffs" else 1), *row[width:]), path.parent)
+        if "nocoeff" not in words[2:]:
+            for kind, row in coefficient_rows(file, merged, offsets):
+                self._coeff(kind, row, path.parent)
 
     def _write_restart(self, pattern: str) -> None:
         self.restarts.pop(pattern, None)

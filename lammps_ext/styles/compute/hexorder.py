@@ -17,6 +17,7 @@ from lammps_ext.model.bond_graph import special_pairs
 from lammps_ext.model.box import Box
 from lammps_ext.model.command import Word, is_plain, is_type_range, type_range
 from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.model.switches import NO, YES
 from lammps_ext.reference import hexorder as plain
 from lammps_ext.reference.surroundings import Surroundings
 from lammps_ext.styles.base import real, register, settle, whole
@@ -104,7 +105,7 @@ class HexOrder(Compute):
         """Either form. `pair_cutoff` is the cutoff of today's form where that names none."""
         start = next((k for k, word in enumerate(words) if word in _KEYWORDS), len(words))
         given = dict(zip(words[start::2], words[start + 1 :: 2], strict=False))
-        if (len(words) - start) % 2 or given.keys() - {*_KEYWORDS} or given.get("bonded", "no") not in ("yes", "no"):
+        if (len(words) - start) % 2 or given.keys() - {*_KEYWORDS} or given.get("bonded", "no") not in YES + NO:
             raise InputError(
                 f"expected 'CUTOFF TYPE...', or degree N, nnn N, cutoff R and bonded yes or no, not {' '.join(words)!r}"
             )
@@ -112,7 +113,7 @@ class HexOrder(Compute):
         cutoff = to_float(text, "the cutoff") if text else pair_cutoff
         if cutoff is None and nnn == "NULL":
             raise InputError("'nnn NULL' needs a cutoff, of its own or of a pair style")
-        settings: dict[str, Any] = {"degree": to_int(given.get("degree", "6")), "bonded": given.get("bonded") == "yes"}
+        settings: dict[str, Any] = {"degree": to_int(given.get("degree", "6")), "bonded": given.get("bonded") in YES}
         return cls(cutoff, words[1:start], None if nnn == "NULL" else to_int(nnn), id=id, group=group, **settings)
 
     def selected(self, ntypes: int, labels: Mapping[int, str]) -> Bools:

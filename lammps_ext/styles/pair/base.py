@@ -58,7 +58,7 @@ class PairStyle(Style, Wrapper):
                     f"the hybrid style lists {self.name} with other settings than {render(*self.settings())}: "
                     "add all its styles as a pair.Hybrid"
                 )
-            return self.commands_in_hybrid(directory)
+            return self.commands_in_hybrid(directory) + declared.tail_commands(but=self.name)
         # A style that is given again would keep the coefficients that it has.
         return ["pair_style none"] * (plain_name(declared.style) == plain_name(self.name)) + self.commands(directory)
 

@@ -11,6 +11,7 @@ from lammps_ext.errors import InputError, LammpsWarning
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.command import Word, is_plain, is_type_range, render, spell, type_range
 from lammps_ext.styles.base import Wrapper, settle, settle_flags
+from lammps_ext.styles.declaration import keep_tail
 from lammps_ext.styles.pair.base import PairStyle
 
 
@@ -90,7 +91,10 @@ class Hybrid(Wrapper):
         names = [style.name for style in self.styles]
         words = [word for style in self.styles for word in (style.name, *style.settings())]
         lines = [render("pair_style", "hybrid/overlay" if self.overlay else "hybrid", *words)]
+        tail = []
         for k, style in enumerate(self.styles):
             repeat = names[: k + 1].count(style.name) if names.count(style.name) > 1 else 0
             lines += style.commands_in_hybrid(directory, repeat)
-        return lines
+            if getattr(style, "tail", False):
+                tail = [keep_tail(style.name, repeat)]
+        return lines + tail

@@ -10,6 +10,7 @@ import numpy as np
 from lammps_ext.errors import NotModelledError
 from lammps_ext.model.arrays import Array, Floats, Ints
 from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.model.switches import YES
 from lammps_ext.reference import geometry
 from lammps_ext.reference.evaluation import Evaluation, Tally
 from lammps_ext.reference.surroundings import Surroundings, listed_pairs
@@ -44,7 +45,7 @@ class Sw(TripletTable):
 
     @classmethod
     def assemble(cls, part: Part) -> Self:
-        if part.arguments and part.arguments[-1] not in ("on", "yes"):
+        if part.arguments and part.arguments[-1] not in YES:
             raise NotModelledError(f"{' '.join(part.arguments)} is not modelled")
         return super().assemble(part)
 

@@ -17,6 +17,7 @@ from lammps_ext.io.text import PathLike
 from lammps_ext.model.arrays import Array, Bools, Floats, Ints
 from lammps_ext.model.command import Word, is_plain, is_type_range, type_range
 from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.model.switches import YES
 from lammps_ext.reference import geometry
 from lammps_ext.reference.evaluation import Evaluation, Tally
 from lammps_ext.reference.mixing import MIXING_RULES, mixed_distance, mixed_energy, tail_correction
@@ -114,7 +115,7 @@ class TwoBody(PairStyle):
         if part.resettled and "cutoff" in dict(cls.optional) and any(row[2 + len(cls.columns) :] for row in part.rows):
             raise NotModelledError("pair_style was repeated after its coefficients, which resets their cutoffs")
         given = {name: words[0] for name, words in part.modifiers.items() if words}
-        options: dict[str, Any] = {name: given.get(name) in ("yes", "on", "true", "1") for name in cls.supports}
+        options: dict[str, Any] = {name: given.get(name) in YES for name in cls.supports}
         options |= dict(zip(names, map(to_float, part.arguments), strict=False))
         parsers: dict[str, Callable[[str], Any]] = {"mix": str, "table": to_int, "tabinner": to_float}
         options |= {
