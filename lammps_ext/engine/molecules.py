@@ -1,17 +1,37 @@
-"""What LAMMPS makes of a molecule template, seen in a scratch instance."""
+"""What LAMMPS makes of a molecule template."""
 
 from __future__ import annotations
 
+import tempfile
 from collections.abc import Sequence
 
-from lammps_ext.engine.atoms import special_lists, take_snapshot
+from lammps_ext.engine.atoms import by_id, local, special_lists, take_snapshot
 from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.remote import RemoteEngine
 from lammps_ext.engine.values import output_of
+from lammps_ext.errors import LammpsError
 from lammps_ext.model.arrays import Floats, Ints
 from lammps_ext.model.snapshot import Snapshot
 
 #: The name that the commands must give to the template.
 TEMPLATE = "checked"
+
+
+def accepts(commands: Sequence[str]) -> bool:
+    """Whether LAMMPS takes these commands. It gets a process of its own, since a faulty file can crash it."""
+    engine = RemoteEngine(1, ["-log", "none", "-nocite"], directory=tempfile.gettempdir())
+    try:
+        engine.call(Instance.commands, commands)
+    except LammpsError:
+        return False
+    finally:
+        engine.group.kill()
+    return True
+
+
+def molecule_ids(instance: Instance) -> tuple[Ints, Ints]:
+    """The sorted atom IDs, and the molecule ID of each atom."""
+    return by_id(instance, local(instance, "molecule"))
 
 
 def created(instance: Instance, commands: Sequence[str]) -> tuple[Snapshot, list[Ints]]:

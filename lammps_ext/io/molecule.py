@@ -46,13 +46,15 @@ def read_molecule(path: PathLike) -> Molecule:
         return _draft(path).molecule()
 
 
-def read_for_lammps(path: PathLike) -> tuple[Molecule, bool]:
-    """The molecule, and whether LAMMPS can read the file as it is."""
+def read_for_lammps(path: PathLike, shake: bool = True) -> tuple[Molecule, bool]:
+    """The molecule, with its Shake sections if `shake`, and whether LAMMPS can read the file as it is."""
     with _without_collection():
         draft = _draft(path)
+        if not shake:
+            draft.sections = {name: rows for name, rows in draft.sections.items() if not name.startswith("shake")}
         molecule = draft.molecule()
     content = Path(path).read_bytes()
-    body = re.sub(rb"#[^\r\n]*", b"", content.partition(b"\n")[2])
+    body = re.sub(rb"(?<!\S)#[^\r\n]*", b"", content.partition(b"\n")[2])
     plain = not re.search(rb"[^\t-~]|\x1a", body) and not re.search(rb"\r[^\n]|^\xef\xbb\xbf|^\x1f\x8b", content)
     return molecule, draft.tidy and plain
 

@@ -9,9 +9,10 @@ from functools import cache
 
 from lammps_ext.errors import FileFormatError, InputError
 from lammps_ext.io.molecule_draft import MAX_COUNT, TERM_SECTIONS, Draft, Rows, data_file_problem, sections_of
-from lammps_ext.io.numbers import to_float, to_int
+from lammps_ext.io.numbers import is_number, to_float, to_int
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.molecule import Molecule
+from lammps_ext.model.units import UNIT_SYSTEMS
 
 TITLES = {
     **{name: name.title() for name in ("coords", "types", "molecules", "fragments", "charges", "diameters")},
@@ -29,11 +30,18 @@ _COUNTS = ("atoms", *TERM_SECTIONS, "fragments")
 #: How many values stand before each header keyword.
 _HEADER = dict.fromkeys(_COUNTS, 1) | {"mass": 1, "com": 3, "inertia": 6, "body": 2}
 _DATA_ONLY = re.compile(r".* [xyz]lo [xyz]hi|.* [abc]vec|\d+ \w+ types|atoms|\w+ coeffs")
-_UNITS = re.compile(r"(?:^|,? )units = (\w+)$")
+#: LAMMPS ignores the title, so any other word after "units =" is just text.
+_UNITS = re.compile(rf"(?:^|,? )units = ({'|'.join(UNIT_SYSTEMS)})$")
+#: The sections whose rows may hold type labels.
+_LABELLED = ("types", *TERM_SECTIONS, "shake types")
 
 
 class IsDataFileError(FileFormatError):
     """A data file was given where a molecule file was expected."""
+
+
+class TooLargeError(FileFormatError):
+    """A count in the header is past the limit."""
 
 
 @dataclass
@@ -99,11 +107,27 @@ def raise_now(draft: Draft) -> None:
     draft.molecule()
 
 
+def _before_comment(draft: Draft, line: str, section: str) -> list[str]:
+    """The words of a line that has a `#`. Inside a type label, as in C#N, it begins no comment."""
+    if section not in _LABELLED or not line.lstrip()[0].isdigit():
+        return line.partition("#")[0].split()
+    words: list[str] = []
+    for word in line.split():
+        number, mark, _ = word.partition("#")
+        if not number:
+            break
+        if mark and is_number(number):
+            draft.tidy = False  # LAMMPS takes the comment for a part of the number
+            return [*words, number]
+        words.append(word)
+    return words
+
+
 def _blocks(draft: Draft, lines: list[str]) -> list[_Block]:
     """The header, then each section."""
     blocks = [_Block("", 1)]
     for number, line in enumerate(lines, 2):
-        words = (line.partition("#")[0] if "#" in line else line).split()
+        words = _before_comment(draft, line, blocks[-1].name) if "#" in line else line.split()
         if not words:
             # At a comment line between two sections, LAMMPS stops reading without a word.
             draft.tidy &= "#" not in line or len(blocks) == 1 or number == blocks[-1].line + 1
@@ -149,17 +173,19 @@ def _read_header(draft: Draft, header: _Block) -> dict[str, list[int]]:
                 raise InputError(f"expected {_HEADER[keyword]} number(s) before {keyword!r}, found {len(values)}")
             if keyword in (*_COUNTS, "body"):
                 counts[keyword] = [to_int(value) for value in values]
-                if not int(keyword == "atoms") <= min(counts[keyword]) <= max(counts[keyword]) <= MAX_COUNT:
-                    raise InputError(
-                        f"{' '.join(values)} {keyword} is out of range: the limit is {MAX_COUNT:,}, "
-                        "and a molecule needs an atom"
-                    )
+                if max(counts[keyword]) > MAX_COUNT:
+                    text = f"{' '.join(values)} {keyword} is out of range: the limit is {MAX_COUNT:,}"
+                    raise TooLargeError(draft.path, line, text)
+                if min(counts[keyword]) < int(keyword == "atoms"):
+                    raise InputError(f"{' '.join(values)} {keyword} is too few, and a molecule needs an atom")
             else:
                 numbers = [to_float(value) for value in values]
                 draft.fields[keyword] = numbers[0] if keyword == "mass" else numbers
             draft.tidy &= word == keyword and all(
                 v.isdigit() if keyword in counts else "d" not in v.lower() for v in values
             )
+        except TooLargeError:
+            raise
         except InputError as error:
             draft.complain(line, str(error))
             if keyword == "atoms":

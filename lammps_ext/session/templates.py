@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.molecules import TEMPLATE, accepts
 from lammps_ext.errors import InputError
 from lammps_ext.model.box import Box
-from lammps_ext.model.command import Command, render
+from lammps_ext.model.command import Command, Word, render
 from lammps_ext.model.snapshot import KINDS, TERM_SIZES
 from lammps_ext.session.rigid_faults import mended
 from lammps_ext.session.session import Session
@@ -83,6 +85,19 @@ def misfits(session: Session, entries: Sequence[Entry]) -> list[str]:
     if short := [f"extra/{kind}/per/atom {needs.per_atom[kind]}" for kind in needed if needed[kind] > room[kind]]:
         problems.append(f"the box has too little room on each atom: add '{' '.join(short)}' to create_box or read_data")
     return problems
+
+
+def lammps_reads(session: Session, path: Path, keywords: Sequence[Word]) -> bool:
+    """Whether LAMMPS takes a molecule file as it is, in a scratch box that has the simulation's types and labels."""
+    have = session.engine.call(_settings)
+    style = session.setup.latest.get("atom_style", ()) if have["body_flag"] else ("full",)
+    lines = [render("dimension", have["dimension"]), render("atom_style", *style)]
+    if have["box_exist"]:
+        counts = {kind: have["ntypes" if kind == "atom" else f"n{kind}types"] for kind in KINDS}
+        room = Needs(counts, label_numbers(session), {"special": have["maxspecial"]}, frozenset())
+        lines += [region_command("box", Box([-1] * 3, [1] * 3)), *room.create_box("box")]
+    lines.append(render("molecule", TEMPLATE, path, *keywords))
+    return session.engine.once(lambda: accepts(lines))
 
 
 def add_template(session: Session, template: Template) -> None:

@@ -25,9 +25,14 @@ from lammps_ext.styles.setup import FORCE_KINDS
 from lammps_ext.verify.angles import check_buckled
 from lammps_ext.verify.compare import TOLERANCE, VIRIAL_COMPONENTS, Subject
 from lammps_ext.verify.isolate import isolated
+from lammps_ext.verify.molecules import check_molecule_ids
 from lammps_ext.verify.report import Check, Report
 
 KNOWN_FAULT = "a known fault of LAMMPS: "
+_LOST_TAIL = (
+    "'pair_modify pair STYLE tail no' switches off the tail correction of every sub-style; give the command with "
+    "'tail yes' last"
+)
 
 
 def make_energy_current(session: Session, again: bool = False) -> str:
@@ -49,6 +54,7 @@ def check_forces(session: Session) -> Report:
     """Compare energy, per-atom energy, forces and virial of each style, and list the others as unchecked."""
     report, atoms = Report(), session.engine.call(take_snapshot, forces=False, signed=True)
     registered_styles()  # loads other packages' styles here, where their warnings are heard
+    report.checks += check_molecule_ids(session, atoms)  # the references take LAMMPS's IDs for their exclusions
     for kind in FORCE_KINDS:
         if kind != "pair" and not session.engine.call(Instance.value, f"n{kind}s"):
             continue
@@ -90,6 +96,8 @@ def _check_part(session: Session, atoms: Snapshot, part: Part, subject: Subject,
         checks[0] = replace(checks[0], reason=f"the energy is that of a scratch copy: {obstacle}")
     else:
         checks[0] = _live_check(session, part, subject, reference, checks[0], report)
+        if part.hybrid and getattr(interaction, "tail", False) and reference.aside and _tail_is_off(session):
+            checks.append(subject.verdict("differs", f"{KNOWN_FAULT}{_LOST_TAIL}", "tail"))
         if part.kind == "angle" and isinstance(interaction, ByType):
             checks += check_buckled(session, atoms, subject, interaction)
     differs = any(check.status == "differs" for check in checks)
@@ -106,6 +114,11 @@ def _check_part(session: Session, atoms: Snapshot, part: Part, subject: Subject,
     if differs and (doubt := _doubt(session, atoms, reference, around, part)):
         checks = [subject.verdict("unchecked", doubt, c.quantity) if c.status == "differs" else c for c in checks]
     return checks
+
+
+def _tail_is_off(session: Session) -> bool:
+    """Whether the live simulation has no tail correction at all. Its energy must be current."""
+    return float(session.engine.call(Instance.expand, "$(etail)")) == 0
 
 
 def _booked_together(session: Session, part: Part) -> str:

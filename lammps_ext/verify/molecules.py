@@ -17,7 +17,9 @@ from lammps_ext.model.arrays import norms
 from lammps_ext.model.box import Box
 from lammps_ext.model.command import render
 from lammps_ext.model.molecule import Molecule
-from lammps_ext.model.snapshot import TERM_SIZES
+from lammps_ext.model.snapshot import TERM_SIZES, Snapshot
+from lammps_ext.session.insertion_faults import IMPROPER_OFFSET, SHARED_IDS, offsets_impropers_wrongly
+from lammps_ext.session.remedies.molecule import Molecules
 from lammps_ext.session.rigid_faults import rigid_faults, used_as_rigid
 from lammps_ext.session.session import Session
 from lammps_ext.session.templates import label_numbers, region_command
@@ -27,6 +29,7 @@ from lammps_ext.verify.report import Check, Report
 
 #: LAMMPS sets a principal moment to zero below this fraction of the largest.
 _ZERO_MOMENT = 1e-7
+_IMPROPER_REASON = f"{IMPROPER_OFFSET}: use a native file, as 'lammps-ext run' does"
 
 
 def check_templates(session: Session, names: Iterable[str]) -> Report:
@@ -34,25 +37,45 @@ def check_templates(session: Session, names: Iterable[str]) -> Report:
     report, step = Report(), session.engine.call(Instance.value, "ntimestep")
     for name in names:
         listed = session.templates[name]
+        if not listed:
+            subject = Subject("template", "molecule", step, session.engine.size, name)
+            report.checks.append(subject.verdict("unchecked", "LAMMPS accepts it, but no model could be made of it"))
         for number, (path, entry) in enumerate(listed, 1):
             subject = Subject(
                 "template", "molecule", step, session.engine.size, name + f"[{number}]" * (len(listed) > 1)
             )
             try:
-                report.extend(_explained(session, name, entry, _check_entry(session, subject, path, entry)))
+                report.extend(_explained(session, name, path, entry, _check_entry(session, subject, path, entry)))
             except LammpsError as error:
                 if not session.engine.alive:
                     raise
+                if offsets_impropers_wrongly(session, path, entry):
+                    report.checks.append(subject.verdict("differs", _IMPROPER_REASON, "impropers"))
                 report.checks.append(
                     subject.verdict("unchecked", f"LAMMPS cannot insert it: {error.message.splitlines()[0]}")
                 )
     return report
 
 
-def _explained(session: Session, name: str, entry: Entry, checks: list[Check]) -> Report:
-    """Name the cause of a known fault. It is a difference only once a fix makes rigid bodies from the template."""
+def check_molecule_ids(session: Session, atoms: Snapshot) -> list[Check]:
+    """The insertions whose molecules share IDs, unless later commands have given them others."""
+    checks = []
+    for layer in session.layers:
+        for wrong in layer.shared_ids if isinstance(layer, Molecules) else ():
+            if wrong.persists(atoms):
+                subject = Subject("template", "molecule", atoms.step, session.engine.size, wrong.template)
+                reason = f"{SHARED_IDS}: {wrong}; 'lammps-ext run' mends that, or create the atoms on one rank"
+                checks.append(subject.verdict("differs", reason, "molecule IDs"))
+    return checks
+
+
+def _explained(session: Session, name: str, path: Path, entry: Entry, checks: list[Check]) -> Report:
+    """Name the cause of a known fault. One of rigid bodies is a difference only once a fix makes such bodies."""
     report = Report()
     for check in checks:
+        impropers = check.status == "differs" and check.quantity == "impropers"
+        if impropers and offsets_impropers_wrongly(session, path, entry):
+            check = replace(check, reason=_IMPROPER_REASON)
         rigid = check.status == "differs" and check.quantity in ("mass", "com", "inertia")
         if rigid and (cause := "; ".join(rigid_faults(session, entry.molecule))):
             check = replace(check, reason=cause)
