@@ -1,12 +1,10 @@
-"""The variables of each job: from lists or a CSV file, and whether a script takes notice of them."""
+"""The variables of each job: from lists or rows, and whether a script takes notice of them."""
 
 from __future__ import annotations
 
-import csv
 import itertools
 import math
 import re
-import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -14,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from lammps_ext.errors import FileFormatError, InputError
-from lammps_ext.io.numbers import is_number
-from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, is_legacy, read_text
+from lammps_ext.io import rows as rows_file
+from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, read_text
 from lammps_ext.model.command import identifier, logical_lines, quote, split
 
 MAX_JOBS = 100_000
@@ -65,46 +63,12 @@ def combinations(sweep: Mapping[str, Collection[Any]], rows: Iterable[Mapping[st
     return jobs
 
 
-def _cell(text: str) -> str:
-    """A number in full-width digits is a number all the same."""
-    plain = unicodedata.normalize("NFKC", text).strip()
-    return plain if is_number(plain) else text.strip()
-
-
 def read_rows(path: PathLike) -> list[Variables]:
-    """A CSV file with the variables' names in its first row. Commas, semicolons or tabs may part the cells."""
-    lines = read_text(path, MAX_SCRIPT_TEXT).split("\n")
-    start = next((k for k, line in enumerate(lines) if line.strip(' ,;\t"') and not re.match(r"#|sep=", line)), None)
-    if start is None:
-        raise FileFormatError(path, None, "expected the names of the variables in the first row, found nothing")
-    delimiter = max(",;\t|", key=lines[start].count)
-    if not "".join(lines).isascii() and is_legacy(path):
-        raise FileFormatError(
-            path, None, "its letters depend on a code page that the file does not name: save it as UTF-8"
-        )
-    reader, names, rows = (
-        csv.reader([f"{line}\n" for line in lines[start:]], delimiter=delimiter, skipinitialspace=True),
-        [""],
-        [],
-    )
-    try:
-        for number, row in enumerate([_cell(cell) for cell in row] for row in reader):
-            cells = list(itertools.dropwhile(lambda cell: not cell, row[::-1]))[::-1]
-            if number == 0:
-                names = [identifier("the name of a variable", name) for name in cells]
-                if len({*names}) < len(names):
-                    raise InputError("a variable has two columns")
-            elif cells and (len(cells) != len(names) or not all(cells) or cells == names):
-                raise InputError(f"expected a value for each of {', '.join(names)}, found {delimiter.join(row)[:80]!r}")
-            elif odd := [cell for cell in cells if re.fullmatch(r"[+-]?\d[\d.]*,[\d.,]*\d([eE][+-]?\d+)?", cell)]:
-                raise InputError(f"{odd[0]!r} is no number to LAMMPS: write a decimal point and no thousands separator")
-            elif cells:
-                rows.append(dict(zip(names, cells, strict=True)))
-            if len(rows) > MAX_JOBS:
-                raise _too_many("more")
-    except (InputError, csv.Error) as error:
-        raise FileFormatError(path, start + reader.line_num, str(error)) from None
-    return rows
+    """The variables of each row of a table file. Reading stops at the limit of jobs."""
+    listed = list(itertools.islice(rows_file.read_rows(path), MAX_JOBS + 1))
+    if len(listed) > MAX_JOBS:
+        raise FileFormatError(path, None, str(_too_many("more")))
+    return listed
 
 
 def _commands(

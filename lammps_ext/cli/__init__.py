@@ -37,8 +37,11 @@ def main() -> NoReturn:
     except click.ClickException as error:
         error.show()
         status = 2
-    except (Error, OSError, MemoryError) as error:
-        click.echo(f"error: {error or 'out of memory'}", err=True)
+    except MemoryError as error:
+        click.echo(f"error: out of memory. {error}".rstrip(". "), err=True)
+        status = 2
+    except (Error, OSError) as error:
+        click.echo(f"error: {str(error) or type(error).__name__}", err=True)
         status = 2
     except (click.Abort, KeyboardInterrupt):
         click.echo("interrupted", err=True)

@@ -10,33 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lammps_ext.errors import FileFormatError, InputError
-from lammps_ext.io.numbers import format_rows, is_number, read_table, to_float, to_int
+from lammps_ext.io.atom_styles import ATOM_COLUMNS, WHOLE_COLUMNS, atom_columns, further_velocities, style_name
+from lammps_ext.io.numbers import format_rows, is_number, read_table, to_float, to_int, words_of
 from lammps_ext.io.text import PathLike, read_text, write_text
-from lammps_ext.model.arrays import Array, Floats
+from lammps_ext.model.arrays import Array, Floats, ints
 from lammps_ext.model.box import Box
 from lammps_ext.model.snapshot import KINDS, SHAPE_FLAGS, TERM_SIZES, Snapshot
 
-#: The columns of the Atoms section for each atom style.
-ATOM_COLUMNS = {
-    "atomic": "id type x y z",
-    "charge": "id type q x y z",
-    "bond": "id mol type x y z",
-    "angle": "id mol type x y z",
-    "molecular": "id mol type x y z",
-    "full": "id mol type q x y z",
-    "sphere": "id type diameter density x y z",
-    "dipole": "id type q x y z mux muy muz",
-    "ellipsoid": "id type ellipsoidflag density x y z",
-    "body": "id type bodyflag mass x y z",
-    "line": "id mol type lineflag density x y z",
-    "tri": "id mol type triangleflag density x y z",
-    "peri": "id type volume density x y z",
-    "spin": "id type x y z spx spy spz sp",
-    "template": "id mol template_index template_atom type x y z",
-    "bpm/sphere": "id mol type diameter density x y z",
-}
-_HEADING = re.compile(r"\n[ \t]*([A-Za-z][^\n#]*)(?:#([^\n]*))?")
-_WHOLE = ("id", "mol", "type", "ix", "iy", "iz")
+_WORDY_LINE = re.compile(r"\n[ \t]*([A-Za-z][^\n]*)")
+#: The columns besides positions, velocities and dipoles that turn with a general triclinic box.
+_VECTORS = ("x0 y0 z0", "spx spy spz", "wx wy wz", "lx ly lz")
 
 
 @dataclass(frozen=True)
@@ -47,8 +30,9 @@ class Section:
     comment: str
     text: str
 
-    def rows(self) -> list[list[str]]:
-        return [words for line in self.text.split("\n") if (words := line.partition("#")[0].split())]
+    def rows(self, lines: int | None = None) -> list[list[str]]:
+        """The words of each row, or of the rows among the first `lines` lines."""
+        return [words for line in self.text.split("\n", lines or -1)[:lines] if (words := words_of(line))]
 
 
 class DataFile:
@@ -58,7 +42,7 @@ class DataFile:
         self.path = path
         text = read_text(path)
         # A row may begin with a type label, but then numbers follow it.
-        headings = [m for m in _HEADING.finditer(text) if not any(map(is_number, m.group(1).split()[1:]))]
+        headings = [m for m in _WORDY_LINE.finditer(text) if not any(map(is_number, words_of(m.group(1))[1:]))]
         ends = [match.start() for match in headings] + [len(text)]
         self.title, _, header = text[: ends[0]].partition("\n")
         self.header: dict[str, tuple[int, list[str]]] = {}
@@ -71,10 +55,11 @@ class DataFile:
         number, done = 2, 0
         for match, end in zip(headings, ends[1:], strict=True):
             number, done = number + text.count("\n", done, match.start()), match.start()
-            name = " ".join(match.group(1).lower().split())
+            heading, _, comment = match.group(1).partition("#")
+            name = " ".join(heading.lower().split())
             if name in self.sections:
-                raise FileFormatError(path, number, f"the section {match.group(1).strip()!r} is there twice")
-            self.sections[name] = Section(number, (match.group(2) or "").strip(), text[match.end() : end])
+                raise FileFormatError(path, number, f"the section {heading.strip()!r} is there twice")
+            self.sections[name] = Section(number, comment.strip(), text[match.end() : end])
 
     def numbers(self, keyword: str) -> list[float] | None:
         """The values of a header line."""
@@ -109,7 +94,7 @@ class DataFile:
                 self.path, None, f"the header promises {count} rows of {name.title()}, but there are none"
             )
         section = self.sections[name]
-        whole = [k for k, column in enumerate(columns) if column in _WHOLE or column.startswith("atom")]
+        whole = [k for k, column in enumerate(columns) if column in WHOLE_COLUMNS or column.startswith("atom")]
         labels = {label: number for number, label in self.labels(kind).items()}
         by_column = {columns.index("type"): labels} if "type" in columns else {}
         table = read_table(self.path, section.line, section.text.split("\n"), columns, whole, by_column)
@@ -121,41 +106,61 @@ class DataFile:
 
     def width(self, name: str) -> int:
         """How many values the first row of a section has."""
-        first = re.search(r"^[ \t]*[^\s#][^\n#]*", self.sections[name].text, re.M) if name in self.sections else None
-        return len(first.group().split()) if first else 0
+        first = re.search(r"^[ \t]*[^\s#].*", self.sections[name].text, re.M) if name in self.sections else None
+        return len(words_of(first.group())) if first else 0
 
 
-def atom_columns(atom_style: str) -> list[str]:
-    """The columns of the Atoms section, also for `hybrid` and its sub-styles."""
-    first, *others = atom_style.split() or [""]
-    names = others if first == "hybrid" else [first]
-    if not names or any(name not in ATOM_COLUMNS for name in names):
-        raise InputError(
-            f"cannot read the atom style {atom_style!r}; give one of {', '.join(ATOM_COLUMNS)}, "
-            "or 'hybrid' with its sub-styles"
-        )
-    columns = ATOM_COLUMNS["atomic"].split() if first == "hybrid" else []
-    return list(dict.fromkeys(columns + [column for name in names for column in ATOM_COLUMNS[name].split()]))
+def _has_image_flags(row: list[str]) -> bool:
+    """Whether the last three values can be image flags: integers, written with a point only if the ID is too."""
+    if row[0].isdecimal():
+        return all(re.fullmatch(r"[+-]?\d+", word) for word in row[-3:])
+    return all(is_number(word) and to_float(word).is_integer() for word in row[-3:])
 
 
-def _guess_atom_style(file: DataFile) -> str:
+def _tdpd_species(file: DataFile, rows: list[list[str]]) -> int:
+    """The number of species, which the heading that LAMMPS writes leaves out."""
+    further = file.width("atoms") - len(atom_columns("atomic"))
+    if further <= 3 or not all(map(_has_image_flags, rows)):
+        return further
+    if "via write_data" in file.title:
+        return further - 3
+    raise FileFormatError(
+        file.path,
+        file.sections["atoms"].line,
+        f"cannot tell {further} species from {further - 3} with image flags; "
+        f"give their number in the heading, as in 'Atoms # tdpd {further}', or in atom_style",
+    )
+
+
+def _atom_style(file: DataFile) -> str:
     """The style named after `Atoms #`, or else the only common one that the columns fit."""
     section, width = file.sections["atoms"], file.width("atoms")
-    named = section.comment.lower().removesuffix("/kk").split()
-    if named and (named[0] in ATOM_COLUMNS or (named[0] == "hybrid" and named[1:])):
-        return " ".join(named)
-    rows = [line.partition("#")[0].split() for line in section.text.split("\n", 2000)[:2000]]
-    rows = [row for row in rows if len(row) == width]
-    types = {str(number) for number in range(1, min(file.count("atom types"), 10**5) + 1)} | {
-        *file.labels("atom").values()
-    }
+    name, *arguments = [style_name(word) for word in re.findall(r"[\w/]+", section.comment.lower())] or [""]
+    rows = [row for row in section.rows(2000) if len(row) == width]
+    if name == "tdpd" and not arguments:
+        return f"tdpd {_tdpd_species(file, rows)}"
+    if name == "hybrid" and not arguments:
+        raise FileFormatError(
+            file.path,
+            section.line,
+            "cannot tell the sub-styles of the atom style hybrid; "
+            "name them in the heading, as in 'Atoms # hybrid sphere dipole', or pass atom_style",
+        )
+    if name in ATOM_COLUMNS or name == "hybrid":
+        return " ".join([name, *arguments])
+    labels, ntypes = set(file.labels("atom").values()), file.count("atom types")
+
+    def is_whole(word: str, low: int, high: float) -> bool:
+        return is_number(word) and to_float(word).is_integer() and low <= to_float(word) <= high
+
     fitting = []
     for style in ("atomic", "charge", "molecular", "full", "sphere"):
         columns = atom_columns(style)
-        fits = width in (len(columns), len(columns) + 3) and named[:1] != ["hybrid"]
-        fits = fits and all(re.sub(r"\.0*$", "", row[columns.index("type")]) in types for row in rows)
+        fits = width == len(columns) or (width == len(columns) + 3 and all(map(_has_image_flags, rows)))
+        place = columns.index("type")
+        fits = fits and all(row[place] in labels or is_whole(row[place], 1, ntypes) for row in rows)
         if "mol" in columns:
-            fits = fits and all(re.fullmatch(r"\+?\d+(\.0*)?", row[1]) for row in rows)
+            fits = fits and all(is_whole(row[1], 0, np.inf) for row in rows)
         if fits and ("mol" in columns or not file.count("bond types")):
             fitting.append(style)
     if len(fitting) != 1:
@@ -184,8 +189,37 @@ def _sphere_volumes(diameters: Floats) -> Floats:
     return np.where(diameters > 0, np.pi / 6 * diameters**3, 1.0)
 
 
+def _turn(fields: dict[str, Any], box: Box, rotation: Floats) -> None:
+    """Turn the vectors among a snapshot's fields into the frame of a general triclinic box."""
+    shift = box.lo - box.lo @ rotation
+    fields["positions"] = fields["positions"] @ rotation + shift
+    for name in fields.keys() & {"velocities", "dipoles"}:
+        fields[name] = fields[name] @ rotation
+    columns = fields["columns"]
+    for names in map(str.split, _VECTORS):
+        if names[0] in columns:
+            vectors = np.column_stack([columns[name] for name in names]) @ rotation
+            columns.update(zip(names, (vectors + shift if names[0] == "x0" else vectors).T, strict=True))
+
+
 def read_data(path: PathLike, atom_style: str | None = None, periodic: ArrayLike = True) -> Snapshot:
-    """The atoms and topology of a data file. The file does not say which sides are `periodic`."""
+    """The atoms and topology of a data file.
+
+    Parameters
+    ----------
+    path
+        The file, which may be compressed with gzip.
+    atom_style
+        The words of the command `atom_style`, such as "hybrid sphere dipole". By default the style that follows
+        `Atoms #`, or else the only common style that fits the columns.
+    periodic
+        One flag, or one for each axis, since the file does not say. By default all sides are periodic.
+
+    Returns
+    -------
+    Snapshot
+        In the file's units. Values that it has no field for, such as `espin`, are in its `columns`.
+    """
     file = DataFile(path)
     for keyword, (line, values) in file.header.items():
         if not values or not re.fullmatch(r"[a-z ]+", keyword):
@@ -195,10 +229,8 @@ def read_data(path: PathLike, atom_style: str | None = None, periodic: ArrayLike
     try:
         box, rotation = _read_box(file, periodic)
         fields = _read_atoms(file, atom_style) if file.count("atoms") or "atoms" in file.sections else {"positions": []}
-        for name in ("positions", "velocities", "dipoles"):
-            if rotation is not None and len(fields.get(name, ())):
-                origin = np.multiply(box.lo, name == "positions")
-                fields[name] = fields[name] @ rotation + (origin - origin @ rotation)
+        if rotation is not None and len(fields["positions"]):
+            _turn(fields, box, rotation)
         counts = {kind: file.count(f"{kind} types") for kind in KINDS}
         if "masses" in file.sections:
             table = file.table("masses", counts["atom"], ["type", "mass"])
@@ -231,7 +263,8 @@ def read_data(path: PathLike, atom_style: str | None = None, periodic: ArrayLike
 
 def _read_atoms(file: DataFile, atom_style: str | None) -> dict[str, Any]:
     count = file.count("atoms")
-    columns = atom_columns(atom_style or (_guess_atom_style(file) if "atoms" in file.sections else "atomic"))
+    style = atom_style or (_atom_style(file) if "atoms" in file.sections else "atomic")
+    columns = atom_columns(style)
     if file.width("atoms") == len(columns) + 3:
         columns += ["ix", "iy", "iz"]
     table = file.table("atoms", count, columns)
@@ -248,16 +281,20 @@ def _read_atoms(file: DataFile, atom_style: str | None) -> dict[str, Any]:
         "mass": "atom_masses",
     }
     fields |= {name: table.pop(column) for column, name in names.items() if column in table}
-    if "diameters" in fields:
+    if not fields["ids"].any():  # LAMMPS allows a file without IDs, in which all are 0
+        fields["ids"] = np.arange(1, count + 1)
+    # Bodies, lines, triangles and ellipsoids have a size of their own, which is not among these columns.
+    shaped = table.keys() & {"bodyflag", "lineflag", "triangleflag"} or np.any(table.get("ellipsoidflag", 0))
+    if "diameters" in fields and not shaped:
         fields["atom_masses"] = table.pop("density") * _sphere_volumes(fields["diameters"])
     if "velocities" in file.sections:
-        spins = ["wx", "wy", "wz"] if file.width("velocities") == 7 else []
-        moving = file.table("velocities", count, ["id", "vx", "vy", "vz", *spins])
+        further = further_velocities(style) if file.width("velocities") > 4 else []
+        moving = file.table("velocities", count, ["id", "vx", "vy", "vz", *further])
         if not np.array_equal(np.sort(moving["id"]), np.sort(fields["ids"])):
             raise FileFormatError(file.path, file.sections["velocities"].line, "expected the same IDs as under Atoms")
         order = np.argsort(moving["id"])[np.argsort(np.argsort(fields["ids"]))]
         fields["velocities"] = np.column_stack([moving[name][order] for name in ("vx", "vy", "vz")])
-        table |= {name: moving[name][order] for name in spins}
+        table |= {name: moving[name][order] for name in further}
     return fields | {"columns": table}
 
 
@@ -285,6 +322,9 @@ def format_data(atoms: Snapshot, atom_style: str | None = None) -> str:
     masses = atoms.atom_masses
     if masses is None:
         masses = _sphere_volumes(diameters) if atoms.masses is None else atoms.masses[atoms.types - 1]
+    densities = masses / _sphere_volumes(diameters)
+    if atoms.atom_masses is None and not {"volume", *SHAPE_FLAGS.values()}.isdisjoint(columns):
+        densities = atoms.columns.get("density", densities)
     values: dict[str, Array] = {
         **atoms.columns,
         "id": atoms.ids,
@@ -292,7 +332,8 @@ def format_data(atoms: Snapshot, atom_style: str | None = None) -> str:
         "mol": zeros.astype(int) if atoms.molecules is None else atoms.molecules,
         "q": zeros if atoms.charges is None else atoms.charges,
         "diameter": diameters,
-        "density": masses / _sphere_volumes(diameters),
+        "density": densities,
+        "mass": masses,
         **dict(zip("xyz", atoms.positions.T, strict=True)),
         **dict(zip(("mux", "muy", "muz"), (zeros,) * 3 if atoms.dipoles is None else atoms.dipoles.T, strict=True)),
     }
@@ -300,7 +341,8 @@ def format_data(atoms: Snapshot, atom_style: str | None = None) -> str:
         name for name in ("mol", "q", "diameter", "mux", "muy", "muz") if name not in columns and values[name].any()
     ]
     dropped += [f"{kind}s" for kind in TERM_SIZES if "mol" not in columns and len(atoms.terms(kind))]
-    if atoms.masses is not None and "density" not in columns and not np.allclose(masses, atoms.masses[atoms.types - 1]):
+    own_masses = "density" in columns or "mass" in columns
+    if atoms.masses is not None and not own_masses and not np.allclose(masses, atoms.masses[atoms.types - 1]):
         dropped.append("atom_masses")
     if dropped or any(column not in values for column in columns):
         cause = (
@@ -319,12 +361,13 @@ def format_data(atoms: Snapshot, atom_style: str | None = None) -> str:
         for kind, labels in atoms.labels.items()
         if len(labels) == atoms.type_counts[kind]
     }
-    if atoms.masses is not None and ("density" not in columns or style.startswith("hybrid")):
+    if atoms.masses is not None and (not own_masses or style.startswith(("hybrid", "smd"))):
         sections["Masses"] = format_rows(np.arange(1, atoms.ntypes + 1), atoms.masses)
-    sections[f"Atoms # {style}"] = format_rows(*(values[name] for name in columns), atoms.images)
+    table = [ints(name, values[name], (len(atoms),)) if name in WHOLE_COLUMNS else values[name] for name in columns]
+    sections[f"Atoms # {style}"] = format_rows(*table, atoms.images)
     if atoms.velocities is not None:
-        spins = [atoms.columns.get(name, zeros) for name in ("wx", "wy", "wz")] if "diameter" in columns else []
-        sections["Velocities"] = format_rows(atoms.ids, atoms.velocities, *spins)
+        further = [atoms.columns.get(name, zeros) for name in further_velocities(style)]
+        sections["Velocities"] = format_rows(atoms.ids, atoms.velocities, *further)
     for kind in TERM_SIZES:
         terms = np.abs(atoms.terms(kind))
         sections[f"{kind.title()}s"] = format_rows(np.arange(1, len(terms) + 1), terms)
@@ -332,5 +375,15 @@ def format_data(atoms: Snapshot, atom_style: str | None = None) -> str:
 
 
 def write_data(atoms: Snapshot, path: PathLike, atom_style: str | None = None) -> None:
-    """Write a data file that LAMMPS and `read_data` read back exactly."""
+    """Write a data file that LAMMPS and `read_data` read back exactly.
+
+    Parameters
+    ----------
+    atoms
+        The system. Of its `columns`, those are written that the atom style has.
+    path
+        The file. A name that ends in `.gz` is compressed.
+    atom_style
+        The words of the command `atom_style`. By default the simplest style that holds the snapshot's fields.
+    """
     write_text(path, format_data(atoms, atom_style))

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from lammps_ext.errors import FileFormatError, InputError
+from lammps_ext.io.coordinates import FORMS, positions_and_images
 from lammps_ext.io.numbers import format_rows, is_number, to_float, to_int
 from lammps_ext.io.text import PathLike, text_chunks
 from lammps_ext.model.arrays import Array, Floats
@@ -23,7 +24,7 @@ MAX_ATOMS = 1_000_000_000
 _BLOCK_LINES = 200_000
 _MAX_LINE = 1 << 24
 _SINGLE = {"id": "ids", "type": "types", "mol": "molecules", "q": "charges", "diameter": "diameters"}
-_TRIPLES = {"v{}": "velocities", "f{}": "forces", "i{}": "images", "mu{}": "dipoles"}
+_TRIPLES = {"v{}": "velocities", "f{}": "forces", "mu{}": "dipoles"}
 
 
 class _Lines:
@@ -146,37 +147,28 @@ def _read_slowly(
     return np.array(rows, dtype=np.float64)
 
 
+def _pop_vectors(columns: dict[str, Array], pattern: str, flat: bool) -> Floats | None:
+    """Take the three components of a vector out of `columns`. Only in a `flat` system may z be left out."""
+    x, y, z = (pattern.format(axis) for axis in "xyz")
+    if x not in columns or y not in columns or (z not in columns and not flat):
+        return None
+    zeros = np.zeros_like(columns[x])
+    return np.column_stack([columns.pop(x), columns.pop(y), columns.pop(z, zeros)])
+
+
 def _snapshot(table: Floats, names: list[str], codes: dict[str, dict[str, int]], header: dict[str, Any]) -> Snapshot:
     columns: dict[str, Array] = dict(zip(names, table.T, strict=True))
     box, rotation = header.pop("box")
 
-    def triple(pattern: str, z: float = 0.0) -> Floats | None:
-        keys = [pattern.format(axis) for axis in "xyz"]
-        if keys[0] not in columns or keys[1] not in columns:
-            return None
-        vectors = np.column_stack([columns.pop(key) if key in columns else np.full(len(table), z) for key in keys])
-        if rotation is None or pattern in ("i{}", "{}s", "{}su"):
-            return vectors
-        origin = np.multiply(box.lo, pattern in ("{}", "{}u"))
-        return np.asarray(vectors @ rotation + (origin - origin @ rotation))
-
-    fields = {field: triple(pattern) for pattern, field in _TRIPLES.items()}
-    fields |= {field: columns.pop(name, None) for name, field in _SINGLE.items()}
-    found = {
-        form: vectors
-        for form in ("", "s", "u", "su")
-        if (vectors := triple("{}" + form, 0.5 * ("s" in form))) is not None
-    }
-    if not found:
-        raise InputError(f"expected the columns x y z, xs ys zs, xu yu zu or xsu ysu zsu, found {' '.join(names)}")
-    found = {form: box.lo + vectors @ box.vectors if "s" in form else vectors for form, vectors in found.items()}
-    form, positions = next(iter(found.items()))
-    if not np.isfinite(positions).all():
-        raise InputError(f"the position in row {np.argmin(np.isfinite(positions).all(axis=1)) + 1} is NaN or infinite")
-    if "u" in form:
-        positions, fields["images"] = box.wrap(positions)
-    elif fields["images"] is None and (unwrapped := found.get("u", found.get("su"))) is not None:
-        fields["images"] = np.rint((unwrapped - positions) @ np.linalg.inv(box.vectors))
+    positions, images = positions_and_images(columns, box, rotation)
+    for pattern in ["i{}", *("{}" + form for form in FORMS)]:
+        _pop_vectors(columns, pattern, flat=True)
+    fields: dict[str, Any] = {field: columns.pop(name, None) for name, field in _SINGLE.items()}
+    fields["images"] = images
+    flat = bool(np.all(positions[:, 2] == positions[:1, 2]))
+    for pattern, field in _TRIPLES.items():
+        vectors = _pop_vectors(columns, pattern, flat)
+        fields[field] = vectors if vectors is None or rotation is None else vectors @ rotation
     labels = dict(enumerate(codes.get("type", ()), 1))
     header["numbered"] = not labels and (fields["types"] is not None or not {"typelabel", "element"} & {*columns})
     for name in [name for name in ("typelabel", "element") if name in columns]:
@@ -185,11 +177,11 @@ def _snapshot(table: Floats, names: list[str], codes: dict[str, dict[str, int]],
         columns[name] = np.array(["", *codes[name]])[columns[name].astype(int)]
     if "typelabel" in columns and fields["types"] is not None:
         labels = dict(zip(fields["types"].astype(int).tolist(), columns.pop("typelabel").tolist(), strict=True))
-    return Snapshot(box, positions, labels={"atom": labels}, columns=columns, **fields, **header)  # type: ignore[arg-type]
+    return Snapshot(box, positions, labels={"atom": labels}, columns=columns, **fields, **header)
 
 
 def read_dump(path: PathLike) -> Iterator[Snapshot]:
-    """Each frame in turn. Columns may come in any order, and positions plain, scaled or unwrapped."""
+    """Each frame in turn. Columns may come in any order, and each coordinate plain, scaled or unwrapped."""
     lines = _Lines(path)
     codes: dict[str, dict[str, int]] = {}
     header: dict[str, Any] = {}

@@ -1,108 +1,98 @@
-"""Thermo output in a LAMMPS log or on its screen: the one-line, multi-line and YAML styles."""
+"""The runs in a LAMMPS log or on its screen: where each begins, and whether it ended."""
 
 from __future__ import annotations
 
 import re
+import warnings
 
+from lammps_ext.errors import LammpsWarning
 from lammps_ext.io.text import PathLike, read_text
+from lammps_ext.io.thermo_tables import read_thermo, split_tables
 from lammps_ext.model.thermo import Thermo
 
-_VALUE = r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|nan|inf|NAN|INF)"
-_ROW = re.compile(rf"\s*{_VALUE}(?:\s+{_VALUE})*\s*")
-_MULTI_STEP = re.compile(rf"-+ Step\s+(\d+) -+ CPU =\s*({_VALUE})")
-_MULTI_LINE = re.compile(rf"(?:\s*\S+\s*=\s*{_VALUE})+\s*")
-_MULTI_VALUE = re.compile(rf"(\S+)\s*=\s*({_VALUE})")
-_START = re.compile(r"^(?:Per MPI rank memory|Memory usage per processor).*\n", re.M)
-_END = re.compile(r"^Loop time of .*", re.M)
+#: The lines that LAMMPS prints before or after a run. Under `timer off` there is no loop time.
+_MARK = re.compile(
+    r"^[ \t]*(?:(?P<start>Per\s+MPI\s+rank\s+memory|Memory\s+usage\s+per\s+processor)"
+    r"|(?P<loop>Loop\s+time\s+of\s)"
+    r"|(?P<statistics>Nlocal:\s+\S+\s+ave|Minimization\s+stats:)"
+    r"|New\s+timer\s+settings:\s+style=(?P<timer>\w+)"
+    r"|(?P<exit>Total\s+wall\s+time:)).*\n?|\Z",
+    re.M,
+)
+_ERROR = re.compile(r"^ERROR", re.M)
+_RUN_COMMAND = re.compile(r"^[ \t]*run[ \t]+(\d+)([^#\n]*)", re.M)
 
 #: What to say of a run whose table came without names.
 UNREADABLE = "a run has no thermo table that can be read: give its columns short names without spaces"
 
 
 def read_log(path: PathLike) -> list[Thermo]:
-    """One table for each run or minimization in a log. Rows that hold NaN are kept."""
-    return parse_log(read_text(path))
+    """The thermo output in a log, or in what LAMMPS printed to the screen.
+
+    Parameters
+    ----------
+    path
+        The file, which may be compressed with gzip.
+
+    Returns
+    -------
+    list of Thermo
+        One table for each run or minimization. Rows that hold NaN are kept. A run that ended without a table that
+        can be read gives an empty one, and a warning.
+    """
+    runs = parse_log(read_text(path))
+    if any(run.finished and not run.printed for run in runs):
+        warnings.warn(f"{path}: {UNREADABLE}", LammpsWarning, stacklevel=2)
+    return runs
 
 
 def parse_log(text: str) -> list[Thermo]:
     """As `read_log`, from text."""
-    runs = []
-    stretches = _END.split(text)
-    for stretch in stretches:
-        _, *started = _START.split(stretch)
-        ended = stretch is not stretches[-1]
-        # `run ... pre no` prints no line about memory, so only its end shows that there was a run.
-        blocks = started or ([stretch] if ended else [])
-        for block in blocks:
-            lines = block.split("\n")
-            names, rows = _yaml(lines) or _multi_line(lines) or _one_line(lines)
-            runs.append(Thermo(names, rows, finished=ended and block is blocks[-1]))
+    runs: list[Thermo] = []
+    position, started, timer_off = 0, False, False
+    for mark in _MARK.finditer(text):
+        kind, stretch = mark.lastgroup, text[position : mark.start()]
+        timer_off = timer_off and kind != "loop"
+        failed = _ERROR.search(stretch) is not None
+        # Under `timer off` and `post no` a run ends without a word, and only what comes next shows that it did.
+        ended = kind == "loop" or (not failed and (kind == "statistics" or (timer_off and kind is not None)))
+        lines = stretch.split("\n")[:-1]  # a line without its end may have lost digits
+        known = runs[-1].names if runs else []
+        if started and timer_off:
+            pieces = split_tables(lines, read_thermo(lines, started, ended).names)
+            found = _tables(pieces, started, ended) or [read_thermo(lines, started, ended)]
+        elif started:
+            found = [read_thermo(lines, started, ended)]
+        elif kind == "loop":  # `run ... pre no` prints no line about memory
+            heading = next((k for k, line in enumerate(lines) if known and line.split() == known), None)
+            found = [read_thermo(lines[heading:], heading is not None, ended)]
+        else:
+            before, *pieces = split_tables(lines, known)
+            alone = position == 0 and not "".join(before).strip("- ")
+            found = [run for run in _tables(pieces, False, ended) if timer_off or alone or run.names == known]
+        if found and kind is None and timer_off and not failed:
+            found[-1].finished = _reached_last_step(found[-1], text)
+        runs += found
+        position, started = mark.end(), kind == "start"
+        if kind == "timer":
+            timer_off = mark["timer"] == "off"
     return runs
 
 
-_Table = tuple[list[str], list[list[str]]]
+def _tables(pieces: list[list[str]], started: bool, ended: bool) -> list[Thermo]:
+    """The runs in pieces that follow each other without a mark. Each but the last ended, unless it failed."""
+    runs = []
+    for piece in pieces:
+        finished = ended if piece is pieces[-1] else not any(map(_ERROR.match, piece))
+        runs.append(read_thermo(piece, started and piece is pieces[0], finished))
+    return [run for run in runs if run.printed]
 
 
-def _yaml(lines: list[str]) -> _Table | None:
-    heading = next((line for line in lines if line.startswith("keywords: [")), None)
-    if heading is None:
-        return None
-    names = re.findall(r"'([^']*)'", heading)
-    rows = [line.strip(" -[]").replace(",", " ") for line in lines if line.startswith("  - [")]
-    return names, [row.split() for row in rows if _ROW.fullmatch(row) and len(row.split()) == len(names)]
-
-
-def _multi_line(lines: list[str]) -> _Table | None:
-    rows: list[list[tuple[str, str]]] = []
-    open_row = False
-    for line in lines:
-        if step := _MULTI_STEP.match(line):
-            rows.append([("Step", step.group(1)), ("CPU", step.group(2))])
-            open_row = True
-        elif open_row and _MULTI_LINE.fullmatch(line):
-            rows[-1] += _MULTI_VALUE.findall(line)
-        elif rows and len(rows[-1]) > 2:
-            open_row = False
-    if not rows:
-        return None
-    width = len(rows[0])
-    return [name for name, _ in rows[0]], [[value for _, value in row[:width]] for row in rows if len(row) >= width]
-
-
-def _one_line(lines: list[str]) -> _Table:
-    names: list[str] = []
-    rows: list[list[str]] = []
-    headings: dict[int, list[str]] = {}
-    first = ""
-    for line in lines:
-        words = line.split()
-        if not _ROW.fullmatch(line):
-            if not rows and not any(_ROW.fullmatch(word) for word in words) and not line.startswith("WARNING"):
-                known = headings.get(len(words), [])
-                headings[len(words)] = known if "Step" in known else words
-                spaced = [name.replace(" ", "_") for name in re.split(r"\s{2,}", line.strip())]
-                if 1 < len(spaced) < len(words) and line.startswith(" ") and "Step" in spaced:
-                    headings[len(spaced)] = spaced
-            continue
-        names = names or headings.get(len(words), [])
-        if len(words) == len(names) and _follows(names, rows, words) and not _lacks_padding(names, first, line):
-            first = first or line
-            rows.append(words)
-    return names, rows
-
-
-def _lacks_padding(names: list[str], first: str, line: str) -> bool:
-    """Whether numbers are not in the columns that the first row has, as those of `fix print` are not."""
-    words = line.split()
-    if line != " ".join(words) or first == " ".join(first.split()):
+def _reached_last_step(run: Thermo, text: str) -> bool:
+    """Whether the last run of a log is a `run ... post no` that has the row of its last step."""
+    commands = _RUN_COMMAND.findall(text)
+    if not commands or "Step" not in run.names or not run.printed:
         return False
-    short_step = "Step" in names and len(words[names.index("Step")]) < 8
-    return short_step or not 0 <= len(line) - len(first.rstrip()) <= 6 + len(names)
-
-
-def _follows(names: list[str], rows: list[list[str]], words: list[str]) -> bool:
-    """Whether numbers are the next thermo row, and not what a fix printed between two rows."""
-    if "Step" not in names:
-        return True
-    step = float(words[names.index("Step")])
-    return step.is_integer() and (not rows or step >= float(rows[-1][names.index("Step")]))
+    steps, keywords = commands[-1]
+    first = 0 if "upto" in keywords.split() else run["Step"][0]
+    return bool(re.search(r"\bpost\s+no\b", keywords) and run["Step"][-1] == first + int(steps))

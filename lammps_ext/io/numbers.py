@@ -14,6 +14,17 @@ from lammps_ext.io.text import PathLike
 from lammps_ext.model.arrays import Array, Floats
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?")
+_COMMENT = re.compile(rf"(?:^|\s)(?:{_NUMBER.pattern})?#")
+
+
+def words_of(line: str) -> list[str]:
+    """The words before a comment. A `#` inside a type label begins none.
+
+    >>> words_of("2 C#N # nitrile"), words_of("2 14.0#nitrogen")
+    (['2', 'C#N'], ['2', '14.0'])
+    """
+    comment = _COMMENT.search(line) if "#" in line else None
+    return (line[: comment.end() - 1] if comment else line).split()
 
 
 def is_number(word: str) -> bool:
@@ -70,7 +81,7 @@ def read_table(
         pass
     rows = []
     for number, line in enumerate(lines, first_line):
-        if not (words := line.partition("#")[0].split()):
+        if not (words := words_of(line)):
             continue
         try:
             if len(words) != len(names):

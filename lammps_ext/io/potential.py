@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from lammps_ext.errors import FileFormatError, InputError
+from lammps_ext.io.lines import text_lines
 from lammps_ext.io.locations import find_potential
 from lammps_ext.io.numbers import is_number, to_float
 from lammps_ext.io.text import PathLike, read_text
@@ -33,14 +34,15 @@ def read_triplets(path: PathLike, columns: Sequence[str]) -> tuple[dict[Triplet,
 
     An entry starts on a new line and may go on over several.
     """
-    text = read_text(find_potential(path) or path, MAX_POTENTIAL_TEXT)
+    found = find_potential(path) or path
+    text = read_text(found, MAX_POTENTIAL_TEXT)
     layout = f"3 elements, then {', '.join(columns)}"
     entries: dict[Triplet, tuple[float, ...]] = {}
     starts: dict[Triplet, int] = {}
     names: list[str] = []
     values: list[float] = []
     start = 0
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(text_lines(found, MAX_POTENTIAL_TEXT), 1):
         try:
             for word in line.partition("#")[0].split():
                 start = start or number

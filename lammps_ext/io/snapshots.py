@@ -56,7 +56,14 @@ def _is_flat(atoms: Snapshot) -> bool:
     if len(atoms) < 2 or np.ptp(atoms.positions[:, 2]) > 0:
         return False
     x, y, z = atoms.box.lengths
-    return bool(z < 3 * np.sqrt(x * y / len(atoms)))
+    if z >= max(x, y) or z >= 3 * np.sqrt(x * y / len(atoms)):
+        return False
+    # A molecule in a large box has a wide mean spacing, but the box is deep beside its bonds.
+    for position in atoms.positions[:: max(len(atoms) // 10, 1)]:
+        distances = np.linalg.norm(atoms.positions - position, axis=1)
+        if z < 5 * np.partition(distances, 1)[1]:
+            return True
+    return False
 
 
 def read_frames(
@@ -64,8 +71,9 @@ def read_frames(
 ) -> Iterator[Snapshot]:
     """Each frame of a file in turn, without holding the others.
 
-    No file states its `dimension`, so it is 2 where all atoms have one z and the box is thinner than three of their
-    spacings. A data file does not state its boundaries either, and is taken to be `periodic`.
+    No file states its `dimension`, so it is 2 where all atoms have one z and the box is thin: less deep than it is
+    wide, than three mean spacings, and than five distances between neighbours. A data file does not state its
+    boundaries either, and is taken to be `periodic`.
     """
     head = _head(path)
     if not head.strip():

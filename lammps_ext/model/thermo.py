@@ -15,7 +15,7 @@ _COUNTS = {"Step", "Elapsed", "Elaplong", "Atoms", "Bonds", "Angles", "Diheds", 
 class Thermo(Mapping[str, Array]):
     """The thermo rows of one run: an array for each column, under the heading that LAMMPS prints.
 
-    `printed` keeps each row's words, and `finished` tells whether the run came to its end.
+    `printed` keeps each row's words, and `finished` tells whether the run's end was seen in the log.
 
     >>> Thermo(["Step", "Temp"], [["0", "1.5"], ["10", "0.75"]])["Temp"].tolist()
     [1.5, 0.75]

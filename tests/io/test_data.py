@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from support import BOXES, savings, scattered, write
 
-from lammps_ext import InputError, io
+from lammps_ext import Box, InputError, Snapshot, io
 from lammps_ext.io.data import format_data
 
 WATER = """water
@@ -106,3 +106,30 @@ def test_an_ambiguous_atom_style_is_not_guessed():
 def test_nothing_is_dropped_in_silence():
     with pytest.raises(InputError, match="no place for the snapshot's mol, q, bonds"):
         format_data(io.read_data(write("data", WATER)), "atomic")
+
+
+def test_a_hash_inside_a_label_begins_no_comment(sim1):
+    text = WATER.replace("HW", "H#W").replace("OW", "O#").replace("2 1\n", "2 1 #hydrogen\n", 1)
+    atoms = io.read_data(write("data", text))
+    assert (atoms.labels, atoms.types.tolist()) == ({"atom": {1: "O#", 2: "H#W"}}, [1, 2, 2])
+    assert atoms.masses.tolist() == [16, 1]
+    sim1.command("atom_style full\nread_data data\nwrite_data theirs")
+    assert io.read_data("theirs").labels == sim1.snapshot().labels == atoms.labels
+    assert sim1.snapshot().types.tolist() == [1, 2, 2]
+
+
+def test_a_comment_may_touch_a_number_or_a_heading():
+    text = WATER.replace("1 # comment", "1#comment").replace("Atoms\n", "Atoms#full\n")
+    assert_same(io.read_data(write("other", text)), io.read_data(write("data", WATER)))
+
+
+def test_atoms_without_ids_are_numbered():
+    atoms = io.read_data(write("data", "t\n\n2 atoms\n1 atom types\n0 9 xlo xhi\n\nAtoms\n\n0 1 5 0 0\n0 1 4 0 0\n"))
+    assert (atoms.ids.tolist(), atoms.positions[:, 0].tolist()) == ([1, 2], [5, 4])
+
+
+@pytest.mark.parametrize(("width", "depth", "dimension"), [(50, 50, 3), (50, 20, 3), (3, 3, 3), (50, 1, 2)])
+def test_a_flat_molecule_is_2d_only_in_a_thin_box(width, depth, dimension):
+    box = Box([-width / 2, -width / 2, -depth / 2], [width / 2, width / 2, depth / 2])
+    io.write_data(Snapshot(box, [[0, 0, 0], [1, 0, 0], [0, 1, 0]]), "data")
+    assert io.read_snapshot("data").box.dimension == dimension

@@ -1,3 +1,4 @@
+import itertools
 import subprocess
 import sys
 from pathlib import Path
@@ -118,3 +119,31 @@ def test_types_that_a_file_only_names_are_not_mixed_up():
     with pytest.raises(InputError, match="select among Al, Ni"):
         compute.HexOrder(3.0, [1])(named)
     assert compute.HexOrder(3.0, ["Ni"])(named).counts.tolist() == compute.HexOrder(3.0, [1])(numbered).counts.tolist()
+
+
+@pytest.mark.parametrize("box", ["shifted", "triclinic", "slab"])
+def test_every_mix_of_coordinates(sim1, box):
+    atoms = scattered(BOXES[box], spacing=4)
+    atoms = atoms.replace(images=np.random.default_rng(0).integers(-2, 3, (len(atoms), 3)) * atoms.box.periodic)
+    sim1.load(atoms)
+    for forms, flags in itertools.product(itertools.product(["", "s", "u", "su"], repeat=3), ["", "ix iy iz"]):
+        sim1.command("write_dump all custom d id x{} y{} z{} {} modify format float %.17g".format(*forms, flags))
+        unwrapped = ["u" in form for form in forms]
+        # Under a tilt, a length holds shares of the later axes, which must then be in the same state.
+        open_ended = any("s" not in forms[k] and len({*unwrapped[k:]}) > 1 for k in range(2))
+        if box == "triclinic" and open_ended and not flags:
+            with pytest.raises(InputError, match="the box is tilted"):
+                io.read_snapshot("d")
+            continue
+        back = io.read_snapshot("d")
+        np.testing.assert_allclose(back.positions, atoms.positions, atol=1e-12, err_msg=str(forms))
+        np.testing.assert_equal(back.images, atoms.images if flags else atoms.images * unwrapped)
+
+
+def test_a_missing_component_is_zero_only_in_a_plane():
+    head = "ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n2\nITEM: BOX BOUNDS pp pp pp\n0 4\n0 4\n-4 4\nITEM: ATOMS "
+    solid = io.read_snapshot(write("d", head + "x y z xu yu vx vy\n1 1 3 5 1 7 8\n2 2 -3 2 -2 7 8\n"))
+    assert (solid.velocities, solid.columns["vy"].tolist()) == (None, [8, 8])
+    assert solid.images.tolist() == [[1, 0, 0], [0, -1, 0]]
+    flat = io.read_snapshot(write("d", head + "xu ys vx vy\n5 0.25 7 8\n2 0.5 7 8\n"))
+    assert (flat.positions.tolist(), flat.velocities[0].tolist()) == ([[1, 1, 0], [2, 2, 0]], [7, 8, 0])

@@ -8,7 +8,8 @@ from lammps_ext.engine.atoms import take_snapshot
 from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import Error, FileFormatError, InputError, KnownFaultError
 from lammps_ext.io.locations import find_potential
-from lammps_ext.io.potential import format_triplets, lammps_reads_as_is, read_triplets
+from lammps_ext.io.potential import MAX_POTENTIAL_TEXT, format_triplets, lammps_reads_as_is, read_triplets
+from lammps_ext.io.text import read_text
 from lammps_ext.model.command import Command
 from lammps_ext.session.forcefield import declares, live_parts, surroundings
 from lammps_ext.session.session import Send, Session
@@ -45,6 +46,7 @@ class Nb3b:
         path = find_potential(command.words[place], session.engine.directory) if command.words[place + 1 :] else None
         if path is None:
             return command
+        read_text(path, MAX_POTENTIAL_TEXT)  # a file that is too large, damaged or no text must not reach LAMMPS
         try:
             entries, units = read_triplets(path, Nb3bHarmonic.columns)
         except FileFormatError as error:
