@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import os
 import re
+import sys
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from types import TracebackType
 from typing import Any, Literal, Self
 
@@ -13,7 +15,7 @@ from lammps_ext.engine.atoms import take_snapshot
 from lammps_ext.engine.base import Engine, GuestEngine, LocalEngine
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.remote import RemoteEngine
-from lammps_ext.errors import InputError, LammpsError
+from lammps_ext.errors import CrashError, InputError, LammpsError
 from lammps_ext.io.data import atom_style_for, format_data
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.arrays import Floats
@@ -27,6 +29,7 @@ from lammps_ext.session.evaluate import evaluate
 from lammps_ext.session.forcefield import bonded_styles, declares
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.loading import load_commands
+from lammps_ext.session.outputs import WholeOutputs, require_whole
 from lammps_ext.session.remedies import remedies
 from lammps_ext.session.remedies.mesocnt import define_buckled
 from lammps_ext.session.scripts import lammps_flags
@@ -83,7 +86,7 @@ class Simulation:
             engine: Engine = RemoteEngine(ranks, arguments, timeout=timeout)
         else:
             engine = LocalEngine(None, arguments) if comm is None else GuestEngine(comm, arguments)
-        self._attach(Session(engine, remedies()))
+        self._attach(Session(engine, [*remedies(), WholeOutputs()]))
         try:
             for name, value in (variables or {}).items():
                 define(self.session, name, str(value))
@@ -115,13 +118,19 @@ class Simulation:
         return f"<Simulation on {self.ranks} rank(s), {len(self.session.history)} commands so far>"
 
     def close(self) -> None:
-        """End LAMMPS and its workers."""
-        self._engine.close()
+        """End LAMMPS and its workers. Raises `LammpsError` if the end of a log could not be written."""
+        try:
+            # While an exception is on its way, other ranks may never come here.
+            if self._engine.alive and sys.exception() is None:
+                with suppress(CrashError, OSError):  # the workers, or their working directory, are gone
+                    require_whole(self.session)
+        finally:
+            self._engine.close()
 
     def reset(self) -> None:
         """Start again with a new LAMMPS on the same ranks. Unlike `clear`, this also forgets variables."""
         self._engine.restart()
-        self._attach(Session(self._engine, remedies()))
+        self._attach(Session(self._engine, [*remedies(), WholeOutputs()]))
 
     @property
     def ranks(self) -> int:
@@ -134,6 +143,7 @@ class Simulation:
     @property
     def output(self) -> str:
         """All that LAMMPS has printed."""
+        require_whole(self.session)
         return self._engine.call(Instance.output, everything=True)
 
     def command(self, text: str) -> None:
@@ -283,6 +293,7 @@ class Simulation:
         """Write a restart file, or a data file if the name ends in `.data`, and the script `PATH.in` that resumes it.
 
         The script has the styles with their exact coefficients, and the groups, fixes, computes and settings.
+        Old files are replaced only when the new ones are whole and on the disk. This does not change the trajectory.
         """
         saving.save(self.session, path)
 

@@ -31,6 +31,16 @@ def cut_files(instance: Instance, closed: Sequence[str] = ()) -> list[str]:
     return list(dict.fromkeys(problems))
 
 
+def why_cut(instance: Instance, path: str) -> str:
+    """The cause, for a file that the first rank has written and that is known to be cut short."""
+    return instance.on_root(lambda: _cause(path, os.path.getsize(path)))
+
+
+def _cause(path: str, size: int, error_number: int = 0) -> str:
+    otherwise = os.strerror(error_number) if error_number else "a write failed, as it does on a full disk"
+    return _at_size_limit(size) or _lack_of_room(os.path.dirname(path)) or otherwise
+
+
 @functools.cache
 def _libc() -> ctypes.CDLL:
     libc = ctypes.CDLL(None, use_errno=True)
@@ -56,12 +66,11 @@ def _cut_streams() -> list[str]:
     problems = []
     for descriptor in _failed_descriptors(libc):
         status = os.fstat(descriptor)
-        if stat.S_ISFIFO(status.st_mode) or stat.S_ISDIR(status.st_mode):  # a reader that has left, or a failed read
+        # These are a reader that has left, a failed read, and a file that was thrown away.
+        if stat.S_IFMT(status.st_mode) in (stat.S_IFIFO, stat.S_IFSOCK, stat.S_IFDIR) or status.st_nlink == 0:
             continue
         path = os.path.realpath(f"/proc/self/fd/{descriptor}")
-        cause = _at_size_limit(status.st_size) or _lack_of_room(os.path.dirname(path))
-        cause = cause or (os.strerror(flush_error) if flush_error else "a write failed, as it does on a full disk")
-        problems.append(f"{path} is cut short: {cause}")
+        problems.append(f"{path} is cut short: {_cause(path, status.st_size, flush_error)}")
     return problems
 
 

@@ -1,8 +1,9 @@
-"""The one thing that is read from a binary restart file: the coefficients of angle_style mesocnt."""
+"""What is read from a binary restart file: whether it is whole, and the coefficients of angle_style mesocnt."""
 
 from __future__ import annotations
 
 import gzip
+import os
 import struct
 
 import numpy as np
@@ -13,6 +14,15 @@ from lammps_ext.model.arrays import Floats
 #: Force-field settings stand before the atoms, so only this much of a file is searched.
 _HEAD = 64 << 20
 _NAME = struct.pack("=i", 8) + b"mesocnt\0"
+#: LAMMPS begins a restart file with this, and ends it with this.
+_MARK = b"LammpS RestartT\0"
+
+
+def is_whole_restart(path: PathLike) -> bool:
+    """Whether a restart file has its end."""
+    with open(path, "rb") as stream:
+        stream.seek(max(os.path.getsize(path) - len(_MARK), len(_MARK)))
+        return stream.read() == _MARK
 
 
 def mesocnt_coefficients(path: PathLike, rounded: Floats) -> Floats | None:

@@ -10,9 +10,9 @@ import re
 import secrets
 import zlib
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, TypeAlias
+from typing import IO, Self, TypeAlias
 
 from lammps_ext.errors import FileFormatError, InputError
 
@@ -102,33 +102,86 @@ def read_text(path: PathLike, limit: int = MAX_TEXT) -> str:
     return "".join(pieces)
 
 
+class Replacement:
+    """New files that take their places when all are complete. As a context, it leaves no trace of any that did not.
+
+    `durable` files are on the disk before they get their names.
+    """
+
+    def __init__(self, durable: bool = False) -> None:
+        self._durable = durable
+        #: For each hidden file, the path that was asked for and the file that it leads to.
+        self._partials: dict[Path, tuple[PathLike, Path]] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *raised: object) -> None:
+        for partial in self._partials:
+            with suppress(OSError):
+                os.truncate(partial, 0)  # frees the disk even if LAMMPS has left the file open
+            with suppress(OSError):
+                partial.unlink()
+
+    def partial(self, path: PathLike) -> Path:
+        """Where to write what will become `path`. A device or a pipe is written directly."""
+        target = Path(os.path.realpath(path))
+        if os.path.exists(path) and not os.path.isfile(path):
+            return Path(path)
+        partial = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.part")
+        self._partials[partial] = path, target
+        return partial
+
+    @contextmanager
+    def open(self, path: PathLike) -> Iterator[IO[bytes]]:
+        """The binary file that will become `path`. A name that ends in `.gz` is compressed."""
+        with _writing(path), open(self.partial(path), "wb") as stream:
+            if os.path.realpath(path).endswith(".gz"):
+                with gzip.GzipFile("", "wb", 6, stream, mtime=0) as packed:
+                    yield packed  # type: ignore[misc]
+            else:
+                yield stream
+
+    def commit(self) -> None:
+        """Give the files their names."""
+        for partial, (path, _) in self._partials.items() if self._durable else ():
+            with _writing(path):
+                _sync(partial)
+        for partial, (path, target) in self._partials.items():
+            with _writing(path):
+                os.replace(partial, target)
+        for folder in {partial.parent for partial in self._partials} if self._durable else ():
+            with suppress(OSError):  # not every file system can sync a folder
+                _sync(folder)
+        self._partials.clear()
+
+
+@contextmanager
+def _writing(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {os.fspath(path)}: {error.strerror or error}") from None
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
 @contextmanager
 def whole_file(path: PathLike, durable: bool = False) -> Iterator[IO[bytes]]:
     """A binary file that takes the place of `path` once it is complete, and otherwise leaves no trace.
 
     A name that ends in `.gz` is compressed. A `durable` file is on the disk before it gets its name.
     """
-    target = Path(os.path.realpath(path))
-    special = target.exists() and not target.is_file()
-    partial = target if special else target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
-    try:
-        with open(partial, "wb") as stream:
-            if target.suffix == ".gz":
-                with gzip.GzipFile("", "wb", 6, stream, mtime=0) as packed:
-                    yield packed  # type: ignore[misc]
-            else:
-                yield stream
-            if durable:
-                stream.flush()
-                os.fsync(stream.fileno())
-        if not special:
-            os.replace(partial, target)
-    except BaseException as error:
-        if not special:
-            partial.unlink(missing_ok=True)
-        if isinstance(error, OSError):
-            raise InputError(f"cannot write {os.fspath(path)}: {error.strerror}") from None
-        raise
+    with Replacement(durable) as replacement:
+        with replacement.open(path) as stream:
+            yield stream
+        replacement.commit()
 
 
 def write_text(path: PathLike, text: str, durable: bool = False) -> None:

@@ -9,6 +9,9 @@ from lammps_ext.errors import LammpsError
 from lammps_ext.model.command import Command
 from lammps_ext.session.session import Send, Session
 
+#: What LAMMPS says, without a cause, when it does notice that a restart file is cut.
+WRITE_ERROR = "I/O error while writing"
+
 _RUNS = {"run", "minimize", "rerun", "neb", "neb/spin", "prd", "tad", "temper", "temper/npt", "hyper"}
 #: Commands that close a file, which then forgets its errors.
 _CLOSING = {"log", "undump", "unfix", "clear"}
@@ -48,8 +51,16 @@ class WholeOutputs:
     def __call__(self, session: Session, command: Command, send: Send) -> None:
         if command.name in _CLOSING:
             require_whole(session, command=command)
-        send(command)
+        try:
+            send(command)
+        except LammpsError as error:
+            if WRITE_ERROR in error.message and session.engine.alive:
+                self._require_whole(session, command)
+            raise
         self._note_periodic(command)
+        self._require_whole(session, command)
+
+    def _require_whole(self, session: Session, command: Command) -> None:
         if command.name in _RUNS:
             require_whole(session, [name for names in self._periodic.values() for name in names], command)
         elif written := _written_by(command):

@@ -7,17 +7,20 @@ import re
 from pathlib import Path
 
 from lammps_ext.engine.atoms import take_snapshot
+from lammps_ext.engine.cut_files import why_cut
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.values import group_members
-from lammps_ext.errors import FileFormatError, InputError
+from lammps_ext.errors import FileFormatError, InputError, LammpsError
 from lammps_ext.io.data import format_data
-from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, read_text, write_text
+from lammps_ext.io.restart import is_whole_restart
+from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, Replacement, read_text
 from lammps_ext.model.command import Command, id_ranges, logical_lines, render
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.session.definitions import definitions, since_clear
 from lammps_ext.session.forcefield import live_style
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.loading import load_commands
+from lammps_ext.session.outputs import WRITE_ERROR
 from lammps_ext.session.session import Session
 from lammps_ext.styles.template import split_entries
 
@@ -37,36 +40,82 @@ def script_path(path: PathLike) -> Path:
 
 
 def save(session: Session, path: PathLike) -> None:
-    """Write `path`, a data file if it ends in `.data` and else a restart file, and the script `path.in`."""
+    """Write `path`, a data file if it ends in `.data` and else a restart file, and the script `path.in`.
+
+    Nothing is replaced until all the new files are whole and on the disk.
+    """
     engine, target = session.engine, Path(session.engine.directory, path)
-    if re.search(r"[*%]", target.name) or not target.parent.is_dir():
-        raise InputError(f"cannot save to {os.fspath(path)}: give a file without * or % in a folder that exists")
+    engine.once(lambda: _require_place(target, os.fspath(path)))
     as_data, history = target.name.removesuffix(".gz").endswith(".data"), since_clear(session.history)
     atoms = engine.call(take_snapshot, forces=False)
     groups = engine.call(_groups, [command.words[1] for command in history if command.name == "group"])
     settings = [*_force_field(session, atoms, as_data), *definitions(history, groups)]
     rest, files = _portable(session, [*settings, *_switched_off(session, history, groups)], target.name)
     lines = [f"{_HEADING}{FORMAT_VERSION}", *session.setup.replay(*_BEFORE_BOX)]
-    if as_data:
-        lines += _save_data(session, atoms, target, groups)
-    else:
-        partial = target.with_name(f".part.{target.name}")
-        session.evaluated_elsewhere()
-        session.unrecorded(render("write_restart", partial))
-        engine.once(lambda: os.replace(partial, target))
-        # LAMMPS would count the degrees of freedom of its temperature for three dimensions.
-        lines += [*["dimension 2"] * (atoms.box.dimension == 2), render("read_restart", target.name)]
-    lines.append(render("timestep", engine.call(Instance.value, "dt")))
+    with Replacement(durable=True) as replacement:
+        if as_data:
+            files[target.name], loading = _as_data(session, atoms, target, groups)
+            lines += loading
+        else:
+            _write_restart(session, atoms, engine.once(lambda: replacement.partial(target)), os.fspath(path))
+            if atoms.box.dimension == 2:  # LAMMPS would count the degrees of freedom for three dimensions
+                lines.append("dimension 2")
+            lines.append(render("read_restart", target.name))
+        lines.append(render("timestep", engine.call(Instance.value, "dt")))
+        files[script_path(target).name] = "\n".join([*lines, *rest, ""])
 
-    def write() -> None:
-        for name, text in files.items():
-            write_text(target.with_name(name), text)
-        write_text(script_path(target), "\n".join([*lines, *rest, ""]))
+        def finish() -> None:
+            for name, text in files.items():
+                with replacement.open(target.with_name(name)) as stream:
+                    stream.write(text.encode())
+            replacement.commit()
 
-    engine.once(write)
+        engine.once(finish)
 
 
-def _save_data(session: Session, atoms: Snapshot, target: Path, groups: list[str]) -> list[str]:
+def _require_place(target: Path, name: str) -> None:
+    if re.search(r"[*%]", target.name) or not target.parent.is_dir() or (target.exists() and not target.is_file()):
+        raise InputError(f"cannot save to {name}: give a file without * or % in a folder that exists")
+    script = script_path(target)
+    if script.exists():
+        text = read_text(script, MAX_SCRIPT_TEXT)
+        if text and not text.startswith(_HEADING):
+            raise InputError(f"cannot save to {name}: that would replace {name}.in, which save did not write")
+
+
+def _write_restart(session: Session, atoms: Snapshot, partial: Path, name: str) -> None:
+    """Have LAMMPS write a restart file, and see that it is whole. LAMMPS misses an error in the last few kilobytes."""
+    keywords = _prepare_restart(session, atoms)
+    try:
+        session.unrecorded(render("write_restart", partial, *keywords))
+        is_whole = session.engine.once(lambda: is_whole_restart(partial))
+    except LammpsError as error:
+        if WRITE_ERROR not in error.message or not session.engine.alive:
+            raise type(error)(f"cannot save to {name}: {error.message.replace(str(partial), name)}") from None
+        is_whole = False
+    if not is_whole:
+        cause = session.engine.call(why_cut, str(partial))
+        raise LammpsError(f"cannot save to {name}, which stays as it was. The new file is cut short: {cause}")
+
+
+def _prepare_restart(session: Session, atoms: Snapshot) -> list[str]:
+    """The keywords with which `write_restart` disturbs the simulation least.
+
+    Without `noinit` it sets everything up anew. That drops the forces and the values of computes, and makes
+    `fix vector` shrink its series to fit a run that ends at step 0. But a restart file needs a set-up if commands
+    have changed the system since the last one, or if atoms may have passed a side that is not periodic.
+    """
+    if session.values_current and all(atoms.box.periodic):
+        return ["noinit"]
+    if any(words[1] == "vector" for words in session.setup.fixes.values()):
+        session.evaluate_in_place()
+        return ["noinit"]
+    session.evaluated_elsewhere()
+    return []
+
+
+def _as_data(session: Session, atoms: Snapshot, target: Path, groups: list[str]) -> tuple[str, list[str]]:
+    """The text of the data file, and the commands that load it."""
     engine, setup = session.engine, session.setup
     style = " ".join(setup.latest.get("atom_style") or [engine.call(Instance.value, "atom_style")])
     if not set(style.split()) <= {"atomic", "charge", "bond", "angle", "molecular", "full"}:
@@ -79,7 +128,6 @@ def _save_data(session: Session, atoms: Snapshot, target: Path, groups: list[str
     ]:
         session.warn(f"after {target.name}, {', '.join(lost)} will start afresh: a restart file keeps their state")
     text = format_data(atoms.replace(box=atoms.box.enclosing(atoms.positions)), style)
-    engine.once(lambda: write_text(target, text))
     room = {f"extra/{kind}/per/atom": engine.call(Instance.setting, f"{kind}_per_atom") for kind in atoms.type_counts}
     room["extra/special/per/atom"] = engine.call(Instance.setting, "maxspecial") * any(
         count > 0 for count in room.values()
@@ -92,7 +140,7 @@ def _save_data(session: Session, atoms: Snapshot, target: Path, groups: list[str
     for group in groups:
         members = atoms.ids[engine.call(group_members, group).values].tolist()
         lines.append(f"group {group} id {id_ranges(members)}" if members else f"group {group} empty")
-    return lines
+    return text, lines
 
 
 def _groups(instance: Instance, named: list[str]) -> list[str]:
@@ -105,8 +153,10 @@ def _boundaries(instance: Instance) -> list[str]:
     """The words of `boundary`. The library tells only which sides are periodic."""
     path = instance.folder / "system"
     instance.command(render("info", "system", "out", "overwrite", path))
-    line: str = instance.on_root(lambda: re.findall("^Boundaries *= *(.*)", path.read_text(), re.M)[0])
-    return ["".join(dict.fromkeys(sides.split(","))) for sides in line.split()]
+    found = instance.on_root(lambda: re.findall("^Boundaries *= *(.*)\n", path.read_text(), re.M))
+    if not found:
+        raise LammpsError(f"cannot save, since {path} is cut short: {why_cut(instance, str(path))}")
+    return ["".join(dict.fromkeys(sides.split(","))) for sides in found[0].split()]
 
 
 def _time(instance: Instance) -> float:

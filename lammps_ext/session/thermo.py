@@ -11,6 +11,7 @@ from lammps_ext.session.session import Send, Session
 
 #: LAMMPS's default columns, then the two energies and the volume.
 _DEFAULT_STYLE = "thermo_style custom step temp epair emol etotal press pe ke vol"
+_NO = ("no", "off", "false", "0")
 
 
 def full_precision(session: Session, command: Command, send: Send) -> None:
@@ -32,7 +33,9 @@ def full_precision(session: Session, command: Command, send: Send) -> None:
 
 def run_for_thermo(session: Session, command: Command) -> Thermo:
     """Execute `run` or `minimize`, and return its rows."""
-    if "thermo_style" not in session.setup.latest and session.engine.call(Instance.setting, "box_exist"):
+    # A new thermo style needs the set-up that `pre no` leaves out, and LAMMPS crashes without it.
+    may_restyle = "thermo_style" not in session.setup.latest and command.option("pre") not in _NO
+    if may_restyle and session.engine.call(Instance.setting, "box_exist"):
         for line in [_DEFAULT_STYLE, *session.setup.replay("thermo_modify")]:
             session.execute(Command.parse(line))
     session.engine.call(Instance.output)

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import MELT, assert_all_agree
+from support import MELT, assert_all_agree, write
+from support_disk import size_limit
 
-from lammps_ext import InputError, LammpsWarning, Simulation, crystals
+from lammps_ext import InputError, LammpsError, LammpsWarning, Simulation, crystals
 
 COLUMNS = "thermo_style custom step time dt temp pe emol press vol\nthermo 5"
 COPPER = "units metal\n" + MELT.replace("0.8442", "3.615") + "pair_style eam\npair_coeff 1 1 Cu_u3.eam\n"
@@ -114,3 +115,75 @@ def test_labels_of_a_snapshot_survive(sim1):
 def test_a_bond_that_is_switched_off_has_no_energy(sim1):
     sim1.command(HISTORIES["a bond switched off"] + "\nthermo_modify norm no")
     assert sim1.term_energies("bond").tolist() == [pytest.approx(sim1.run(0)["E_mol"][0]), 0]
+
+
+def files_here():
+    return {path.name: path.read_bytes() for path in Path().iterdir()}
+
+
+@pytest.mark.parametrize("name", ["saved.restart", "saved.data"])
+@pytest.mark.parametrize("lacking", [1, 16, 200, 6000])
+def test_a_cut_file_replaces_nothing(sim1, name, lacking):
+    sim1.command(MELT + "run 5")
+    sim1.save(name)
+    before = files_here()
+    with pytest.raises((LammpsError, InputError), match=f"{name}.*(size limit|too large)"):  # noqa: SIM117
+        with size_limit(len(before[name]) - lacking):
+            sim1.save(name)
+    assert files_here() == before
+    assert_resumes(sim1, name)
+
+
+def test_a_cut_script_leaves_the_old_restart_file(sim1):
+    sim1.command(MELT + f"variable long string {'x' * 30_000}")
+    sim1.save("saved.restart")
+    before = files_here()
+    sim1.run(5)
+    with pytest.raises(InputError, match=r"saved.restart.in: File too large"), size_limit(20_000):
+        sim1.save("saved.restart")
+    assert files_here() == before
+
+
+def test_a_script_of_the_users_is_not_replaced(sim1):
+    sim1.file(write("melt.in", MELT))
+    with pytest.raises(InputError, match=r"would replace melt\.in"):
+        sim1.save("melt")
+    assert files_here() == {"melt.in": MELT.encode()}
+
+
+@pytest.mark.parametrize("start", [0, 100])
+@pytest.mark.parametrize(
+    ("sides", "then"), [("p p p", ""), ("p p s", ""), ("p p p", "displace_atoms all move 3 0 0")], ids=str
+)
+def test_the_series_of_fix_vector_stays(sim, start, sides, then):
+    sim.command(f"boundary {sides}\n{MELT}run {start}\ncompute d all msd\nfix v all vector 2 c_d[4]\nrun 40")
+    series = sim.fix("v")
+    sim.command(then)
+    sim.save("saved.restart")
+    sim.run(10)
+    assert len(series) == 21
+    np.testing.assert_array_equal(sim.fix("v")[:21], series)
+
+
+@pytest.mark.parametrize("name", ["saved.restart", "saved.data"])
+def test_saving_leaves_the_simulation_as_it_was(sim, name):
+    def course(saving):
+        sim.reset()
+        sim.command(MELT + "fix heat all langevin 1 1 1 7\ncompute each all ke/atom\nrun 25")
+        if saving:
+            sim.save(name)
+        atoms, energies = sim.snapshot(), sim.compute("each").values
+        sim.run(10, "pre", "no")
+        return atoms.positions, atoms.forces, energies, sim.snapshot().positions
+
+    np.testing.assert_equal(course(True), course(False))
+
+
+def test_atoms_that_have_left_the_box_since_the_last_neighbour_list_resume(sim):
+    sim.command(MELT + "change_box all triclinic xy final 0.5 remap\nneighbor 1.0 bin\nrun 3")
+    assert_resumes(sim, "saved.restart.gz")
+
+
+def test_a_run_without_a_set_up_keeps_its_columns(sim1):
+    sim1.command(MELT + "run 5")
+    assert sim1.run(5, "pre", "no")["Step"].tolist() == [5, 10]
