@@ -39,6 +39,8 @@ class Recording:
         """Why this would make a baseline that checks nothing or can never pass."""
         if not any(run.printed for run in self.runs):
             return "there are no thermo rows to record"
+        if not all(run.finished for run in self.runs):
+            return "LAMMPS's output is cut short: a run has no end"
         if not all(run.names for run in self.runs):
             return UNREADABLE
         if any({*run.names} <= {*TIMING} for run in self.runs):

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 from lammps_ext.io.text import PathLike, whole_file
 
-#: An "error" is a case that cannot be read.
+#: An "error" is a case that cannot be read, or whose baseline cannot be written.
 Status = Literal["passed", "recorded", "failed", "skipped", "error"]
 
 _NOT_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
@@ -34,7 +34,7 @@ class Outcome:
 
 
 def exit_status(outcomes: Sequence[Outcome]) -> int:
-    """2 for a case that cannot be read, 1 for a failure, 3 if nothing was compared or recorded, and else 0."""
+    """2 for an error, 1 for a failure, 3 if nothing was compared or recorded, and else 0."""
     seen = {outcome.status for outcome in outcomes}
     return 2 if "error" in seen else 1 if "failed" in seen else 0 if seen - {"skipped"} else 3
 
@@ -43,7 +43,7 @@ def summary(outcomes: Sequence[Outcome]) -> str:
     counts: Counter[str] = Counter(outcome.status for outcome in outcomes)
     rarer = "".join(
         f", {counts[status]} {word}"
-        for status, word in [("recorded", "recorded"), ("error", "unreadable")]
+        for status, word in [("recorded", "recorded"), ("error", "unreadable or unwritable")]
         if counts[status]
     )
     return f"{counts['passed']} passed, {counts['failed']} failed, {counts['skipped']} skipped{rarer}"

@@ -7,14 +7,16 @@ import re
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from lammps_ext.batch.pool import Pool, Slot
 from lammps_ext.batch.progress import progress_bar
 from lammps_ext.errors import Error, FileFormatError, InputError, InstallationError
 from lammps_ext.io.log import parse_log
+from lammps_ext.io.script_inputs import inputs_in_text, script_inputs
 from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, read_text
 from lammps_ext.regression import script_case
 from lammps_ext.regression.baseline import SUFFIX, Recording, baseline_path, read_baseline, write_baseline
@@ -77,6 +79,17 @@ def find_cases(paths: Iterable[PathLike], record: bool = False) -> list[Case]:
     return list(dict.fromkeys(cases))
 
 
+def case_files(paths: Iterable[PathLike]) -> Iterator[Path]:
+    """The files that the cases in `paths` read."""
+    for case in find_cases(paths):
+        yield from [case.path, baseline_path(case.path), *published_logs(case.path).values()]
+        if case.kind != "force-style":
+            yield from script_inputs(case.path, case.path.parent)
+            continue
+        with suppress(InputError):  # running the case will say what is wrong with it
+            yield from inputs_in_text(ForceCase.read(case.path).commands, case.path.parent)
+
+
 @dataclass(frozen=True)
 class _Settings:
     ranks: int
@@ -86,6 +99,19 @@ class _Settings:
     def script(self, case: Case) -> script_case.Script:
         path = case.path.absolute().parent.resolve() / case.path.name
         return script_case.Script(path, read_text(case.path, MAX_SCRIPT_TEXT), self.ranks, self.timeout)
+
+    def outcome(self, work: Callable[[Slot, Case], tuple[Status, str]], slot: Slot, case: Case) -> Outcome:
+        start = time.monotonic()
+        status, message = _attempt(lambda: work(slot, case))
+        return Outcome(str(case.path), case.kind, self.ranks, status, message, time.monotonic() - start)
+
+    def record(self, recordings: list[Recording], slot: Slot, case: Case) -> tuple[Status, str]:
+        """Run a case, and add what it gave to `recordings` if that makes a baseline."""
+        seen = script_case.observe(slot, self.script(case), start=True)
+        if problem := seen.failure or seen.recording.problem():
+            return "skipped" if "no thermo rows" in problem else "failed", f"nothing was recorded: {problem}"
+        recordings.append(seen.recording)
+        return "recorded", ""
 
     def test(self, slot: Slot, case: Case) -> tuple[Status, str]:
         script = self.script(case)
@@ -114,40 +140,59 @@ def run_tests(
     timeout: float | None = None,
     workers: int | None = None,
 ) -> list[Outcome]:
-    """Run every case on each number of ranks, or with `record` write a baseline beside each script."""
-    cases, outcomes = find_cases(paths, record), []
-    recordings: dict[Case, list[Recording]] = {case: [] for case in cases}
+    """Run every case on each number of ranks, or with `record` write a baseline beside each script as it ends."""
+    cases = find_cases(paths, record)
+    settings = [_Settings(count, timeout, tolerances or {}) for count in ranks]
+    done: dict[tuple[int, Case], Outcome] = {}
     counts: Counter[str] = Counter()
-
-    def recorded(slot: Slot, case: Case) -> tuple[Status, str]:
-        seen = script_case.observe(slot, settings.script(case), start=True)
-        if problem := seen.failure or seen.recording.problem():
-            return "skipped" if "no thermo rows" in problem else "failed", f"nothing was recorded: {problem}"
-        recordings[case].append(seen.recording)
-        return "recorded", ""
-
-    def timed(slot: Slot, case: Case) -> Outcome:
-        start, work = time.monotonic(), recorded if record else settings.test
-        return Outcome(
-            str(case.path), case.kind, settings.ranks, *_attempt(lambda: work(slot, case)), time.monotonic() - start
-        )
-
     with progress_bar(len(cases) * len(ranks)) as show:
-        for count in ranks:
-            settings, done = _Settings(count, timeout, tolerances or {}), {}
-            with closing(Pool(workers, count)) as pool:
-                for case, outcome in pool.map(timed, cases):
-                    assert isinstance(outcome, Outcome)
-                    done[case] = outcome
-                    counts[outcome.status] += 1
-                    show(counts)
-            outcomes += [done[case] for case in cases]
-    for case, made in recordings.items():
-        if len(made) == len(ranks):
-            write_baseline(made, baseline_path(case.path))
-    written = {str(case.path) for case, made in recordings.items() if len(made) == len(ranks)}
-    undone = {"status": "failed", "message": "nothing was recorded, since the script failed on other ranks"}
-    return [replace(one, **undone) if one.status == "recorded" and one.name not in written else one for one in outcomes]  # type: ignore[arg-type]
+        for case, outcome in (_record_all if record else _test_all)(cases, settings, workers):
+            done[outcome.ranks, case] = outcome
+            counts[outcome.status] += 1
+            show(counts)
+    return [done[count, case] for count in ranks for case in cases]
+
+
+def _test_all(cases: list[Case], settings: list[_Settings], workers: int | None) -> Iterator[tuple[Case, Outcome]]:
+    for setting in settings:
+        with closing(Pool(workers, setting.ranks)) as pool:
+            for case, outcome in pool.map(partial(setting.outcome, setting.test), cases):
+                assert isinstance(outcome, Outcome)
+                yield case, outcome
+
+
+def _record_all(cases: list[Case], settings: list[_Settings], workers: int | None) -> Iterator[tuple[Case, Outcome]]:
+    """A case runs on all its numbers of ranks in turn. Each worker has a slot for each, so that they stay warm."""
+    most = max((setting.ranks for setting in settings), default=1)
+    with ExitStack() as stack:
+        pools = [stack.enter_context(closing(Pool(workers, most))) for _ in settings]
+
+        def run(first: Slot, case: Case) -> tuple[list[Outcome], list[Recording]]:
+            worker = pools[0].slots.index(first)
+            recordings: list[Recording] = []
+            outcomes = [
+                setting.outcome(partial(setting.record, recordings), pool.slots[worker], case)
+                for setting, pool in zip(settings, pools, strict=True)
+            ]
+            return outcomes, recordings
+
+        for case, result in pools[0].map(run, cases) if pools else ():
+            assert not isinstance(result, Error)
+            for outcome in _store(case, *result):
+                yield case, outcome
+
+
+def _store(case: Case, outcomes: list[Outcome], recordings: list[Recording]) -> list[Outcome]:
+    """Write a case's baseline if it ran well on every number of ranks, and return the outcomes that then hold."""
+    status: Status = "failed"
+    message = "nothing was recorded, since the script failed on other ranks"
+    if len(recordings) == len(outcomes):
+        try:
+            write_baseline(recordings, baseline_path(case.path))
+            return outcomes
+        except InputError as error:
+            status, message = "error", f"nothing was recorded: {error}"
+    return [replace(one, status=status, message=message) if one.status == "recorded" else one for one in outcomes]
 
 
 def _attempt(work: Callable[[], tuple[Status, str]]) -> tuple[Status, str]:
