@@ -13,7 +13,7 @@ from typing import Any, overload
 import numpy as np
 
 from lammps_ext.batch.job import decoded
-from lammps_ext.batch.store import read_manifest, read_record
+from lammps_ext.batch.store import TABLE, read_manifest, read_record
 from lammps_ext.errors import InputError
 from lammps_ext.io.numbers import is_number, to_float
 from lammps_ext.io.text import PathLike, whole_file
@@ -135,7 +135,7 @@ class Results(Sequence[JobResult]):
         return self.counts["ok"] == self.total
 
     def _write_csv(self, rows: list[dict[str, Any]]) -> None:
-        with whole_file(self.folder / "results.csv") as stream:
+        with whole_file(self.folder / TABLE) as stream:
             text = io.TextIOWrapper(stream, "utf-8", "replace", newline="")
             writer = csv.writer(text, lineterminator="\n")
             writer.writerow(map(_cell, self.columns))
@@ -148,7 +148,7 @@ class Results(Sequence[JobResult]):
         return "\n".join(
             [
                 *self._remarks,
-                f"{self.total} jobs: {counts}{missing}; {self.ran} run now. See {self.folder / 'results.csv'}",
+                f"{self.total} jobs: {counts}{missing}; {self.ran} run now. See {self.folder / TABLE}",
             ]
         )
 

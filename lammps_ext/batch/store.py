@@ -8,6 +8,7 @@ import fcntl
 import json
 import math
 import os
+import re
 import socket
 import warnings
 from collections.abc import Iterator
@@ -21,6 +22,10 @@ from lammps_ext.errors import FileFormatError, InputError, LammpsWarning
 from lammps_ext.io.text import read_text, write_text
 
 MANIFEST = "batch.json"
+TABLE = "results.csv"
+PLOT = "plot.png"
+#: What a batch that was killed leaves of those three.
+_OWN_PARTIAL = re.compile(rf"\.({'|'.join(map(re.escape, (MANIFEST, TABLE, PLOT)))})\.[0-9a-f]{{8}}\.part")
 #: Every record outlives any process. That of a job of more seconds than this is also safe from a power cut at once.
 _WORTH_SYNCING = 0.1
 
@@ -71,9 +76,14 @@ def write_record(job: Job, record: Record) -> None:
         write_text(path, json.dumps(record), durable=True)
         return
     partial = f"{job.output}/records/.{job.name}.part"
-    with open(partial, "wb") as stream:
-        stream.write(json.dumps(record).encode())
-    os.replace(partial, path)
+    try:
+        with open(partial, "wb") as stream:
+            stream.write(json.dumps(record).encode())
+        os.replace(partial, path)
+    except OSError as error:
+        with contextlib.suppress(OSError):
+            os.unlink(partial)
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
 def is_current(job: Job, retry: bool) -> bool:
@@ -92,13 +102,24 @@ def is_current(job: Job, retry: bool) -> bool:
     return False
 
 
+def _foreign_names(folder: Path) -> set[str]:
+    """The names that a batch needs in its folder, and that files of the user's have."""
+    names = {TABLE, "jobs", "records"} & {*os.listdir(folder)}
+    holder = b""
+    with contextlib.suppress(FileNotFoundError), open(folder / ".lock", "rb") as lock:
+        holder = lock.read(1000)
+    if (folder / MANIFEST).exists() or re.fullmatch(rb"process \d+ on .*", holder):
+        return set()
+    return names | {".lock"} if holder else names
+
+
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Make a batch's folder, and keep other batches out of it. The lock ends with the process that holds it."""
     folder.mkdir(parents=True, exist_ok=True)
     if (folder / MANIFEST).exists():
         read_manifest(folder)
-    elif not (folder / ".lock").exists() and (foreign := {"results.csv", "jobs", "records"} & {*os.listdir(folder)}):
+    if foreign := _foreign_names(folder):
         raise InputError(f"{folder} holds {min(foreign)}, which no batch wrote: choose another folder")
     with open(folder / ".lock", "a+") as lock:
         try:
@@ -116,8 +137,10 @@ def locked(folder: Path) -> Iterator[None]:
         print(f"process {os.getpid()} on {socket.gethostname()}", end="", file=lock, flush=True)
         for name in ("jobs", "records"):
             (folder / name).mkdir(exist_ok=True)
-        for partial in [*folder.glob(".*.part"), *folder.glob("records/.*.part")]:
+        for partial in folder.glob("records/.*.part"):
             partial.unlink()
+        for name in filter(_OWN_PARTIAL.fullmatch, os.listdir(folder)):
+            (folder / name).unlink()
         try:
             yield
         finally:

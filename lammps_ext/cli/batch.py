@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from lammps_ext.cli.outputs import refuse_replacing
 from lammps_ext.cli.shared import INPUT_FILE, LIST_START, ListCommand, ranks_option, variables_option
 
 
@@ -16,6 +17,14 @@ def _lists(context: click.Context, option: click.Parameter, words: tuple[str, ..
     if len(lists) < words.count(LIST_START) or not all(lists.values()):
         raise click.BadParameter("each --sweep needs a name of its own and one or more values")
     return lists
+
+
+def _refuse_foreign_plot(folder: Path) -> None:
+    from lammps_ext.batch.store import MANIFEST, PLOT
+    from lammps_ext.plot.sweeps import is_sweep_picture
+
+    if (folder / PLOT).exists() and not ((folder / MANIFEST).exists() and is_sweep_picture(folder / PLOT)):
+        raise click.UsageError(f"--plot would replace {folder / PLOT}, which no batch drew: choose another folder")
 
 
 @click.command("batch", cls=ListCommand)
@@ -48,18 +57,18 @@ def command(
     Under mpiexec or srun, the jobs run on those ranks.
     """
     from lammps_ext.batch.batch import Batch
+    from lammps_ext.batch.store import PLOT, TABLE
     from lammps_ext.engine.loading import load_mpi, under_launcher
+    from lammps_ext.io.script_inputs import script_inputs
 
     if not (sweep or rows) or sweep.keys() & variables.keys():
         raise click.UsageError("give --sweep or --rows, and each variable once")
-    batch = Batch(
-        script,
-        sweep | {name: [value] for name, value in variables.items()},
-        rows=rows,
-        ranks=ranks,
-        timeout=timeout,
-        check=check,
-    )
+    values = sweep | {name: [value] for name, value in variables.items()}
+    inputs = itertools.chain([rows] if rows else [], script_inputs(script, script.parent, values))
+    refuse_replacing({"the folder DIR": output / TABLE}, inputs)
+    if plot:
+        _refuse_foreign_plot(output)
+    batch = Batch(script, values, rows=rows, ranks=ranks, timeout=timeout, check=check)
     comm = load_mpi().COMM_WORLD if under_launcher() and load_mpi().COMM_WORLD.Get_size() > 1 else None
     results = batch.run(output, workers=workers, comm=comm, retry=retry)
     if comm is None or comm.Get_rank() == 0:
@@ -67,5 +76,5 @@ def command(
         if plot:
             from lammps_ext import plot as figures
 
-            figures.save(figures.sweep(results, *plot), output / "plot.png")
+            figures.save(figures.sweep(results, *plot), output / PLOT)
     return 0 if results.ok else 1

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import click
 
-from lammps_ext.cli.shared import INPUT_FILE, rank_counts_option, status_line, styles_option, variables_option, writable
+from lammps_ext.cli.outputs import WritingCommand, refuse_replacing, writable
+from lammps_ext.cli.shared import INPUT_FILE, rank_counts_option, status_line, styles_option, variables_option
 
 
-@click.command("check")
+@click.command("check", cls=WritingCommand)
 @click.argument("script", type=INPUT_FILE)
 @rank_counts_option
 @variables_option
@@ -24,8 +25,11 @@ def command(
 
     The script finds its files beside itself. Whatever it writes is thrown away.
     """
+    from lammps_ext.io.script_inputs import script_inputs
     from lammps_ext.verify.script import check_script
 
+    values = {name: [value] for name, value in variables.items()}
+    refuse_replacing({"--json": json_path}, script_inputs(script, script.parent, values))
     with status_line() as progress:
         report = check_script(script, ranks, variables, steps, thorough, progress=progress)
     click.echo(str(report))

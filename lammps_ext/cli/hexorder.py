@@ -39,7 +39,7 @@ def command(
 
     def results() -> Iterator[HexOrderResult]:
         nonlocal summary
-        for count, atoms in enumerate(frames_of(output, **source), 1):
+        for count, atoms in enumerate(frames_of(**source), 1):
             progress(f"frame {count}, step {atoms.step}")
             result = style(atoms)
             summary = f"{count} frame(s) in {atoms.box.dimension}D; step {atoms.step}: {repr(result)[1:-1]}"

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import click
 
-from lammps_ext.cli.shared import INPUT_FILE, writable
+from lammps_ext.cli.outputs import WritingCommand, writable
+from lammps_ext.cli.shared import INPUT_FILE
 
 
 @click.group("molecule")
@@ -25,7 +26,7 @@ def info(file: Path) -> None:
     click.echo(format_table(summary(read_molecule(file))))
 
 
-@command.command()
+@command.command(cls=WritingCommand)
 @click.argument("source", metavar="IN", type=INPUT_FILE)
 @click.argument("target", metavar="OUT", type=Path, callback=writable)
 @click.option("--molecule", "-m", "number", type=int, metavar="ID", help="From a data file, take this molecule only.")
@@ -38,8 +39,6 @@ def convert(source: Path, target: Path, number: int | None, atom_style: str | No
     try:
         molecule = io.read_molecule(source)
     except IsDataFileError:
-        if target.exists() and target.samefile(source):
-            raise click.UsageError("OUT would replace the data file: give it another name") from None
         molecule = Molecule.from_snapshot(io.read_data(source, atom_style), number)
         if molecule.molecules is not None:
             click.echo(f"note: all {molecule.molecules.max()} molecules were taken; --molecule ID takes one", err=True)

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from lammps_ext.cli.shared import ListCommand, frames_of, output_option, snapshot_options, status_line, writable
+from lammps_ext.cli.outputs import writable
+from lammps_ext.cli.shared import ListCommand, frames_of, output_option, snapshot_options, status_line
 
 if TYPE_CHECKING:
     from lammps_ext.model.snapshot import Snapshot
@@ -53,7 +54,7 @@ def command(
     ending(profile or ".csv", export.PROFILE_ENDINGS)
 
     def frames() -> Iterator[Snapshot]:
-        for count, atoms in enumerate(frames_of(output, **more), 1):
+        for count, atoms in enumerate(frames_of(**more), 1):
             if count == 1:
                 click.echo(f"{len(atoms):,} atoms; the pattern needs {style.cost(atoms.box, len(atoms))}")
             progress(f"frame {count}, step {atoms.step}")

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from lammps_ext.cli.outputs import OTHER_INPUTS, WritingCommand, writable
+
 if TYPE_CHECKING:
     from lammps_ext.model.snapshot import Snapshot
 
@@ -32,13 +34,6 @@ def _rank_counts(context: click.Context, option: click.Parameter, text: str | No
     if not all(word.strip().isdecimal() and int(word) > 0 for word in text.split(",")):
         raise click.BadParameter(f"expected numbers of ranks such as 1 or 1,2, found {text!r}")
     return [int(word) for word in text.split(",")]
-
-
-def writable(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
-    """Refuse an output that cannot be written before the work is done, not after."""
-    if path is not None and (path.is_dir() or not path.absolute().parent.is_dir()):
-        raise click.BadParameter(f"{path} is a folder" if path.is_dir() else f"there is no folder {path.parent}")
-    return path
 
 
 variables_option = click.option(
@@ -64,7 +59,7 @@ def status_line() -> Iterator[Callable[[str], None]]:
         yield lambda message: status.update(Text(message, no_wrap=True, overflow="ellipsis"))
 
 
-class ListCommand(click.Command):
+class ListCommand(WritingCommand):
     """A command whose options of many values take them as `--types 1 2 3`, up to the next option."""
 
     def parse_args(self, context: click.Context, args: list[str]) -> list[str]:
@@ -107,7 +102,6 @@ def snapshot_options(function: _F) -> _F:
 
 
 def frames_of(
-    output: Path,
     file: Path,
     frame: int | None,
     atom_style: str | None,
@@ -116,8 +110,6 @@ def frames_of(
 ) -> Iterable[Snapshot]:
     from lammps_ext.io.snapshots import read_frames, read_snapshot
 
-    if output.exists() and output.samefile(file):
-        raise click.UsageError("OUT would replace FILE: give it another name")
     periodic = [side == "p" for side in boundary] if boundary else None
     if frame is None:
         return read_frames(file, atom_style, periodic, dimension)
@@ -127,6 +119,7 @@ def frames_of(
 def _load_styles(context: click.Context, parameter: click.Parameter, paths: tuple[Path, ...]) -> None:
     import runpy
 
+    context.meta[OTHER_INPUTS] = paths
     for path in paths:
         try:
             runpy.run_path(str(path), run_name=path.stem)

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import click
 
-from lammps_ext.cli.shared import rank_counts_option, writable
+from lammps_ext.cli.outputs import WritingCommand, refuse_replacing, writable
+from lammps_ext.cli.shared import rank_counts_option
 
 
-@click.command("test")
+@click.command("test", cls=WritingCommand)
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
 @click.option("--record", is_flag=True, help="Write a baseline beside each script, in place of testing.")
 @rank_counts_option
@@ -32,10 +33,11 @@ def command(
 ) -> int:
     """Run regression cases: scripts with a baseline or a published log, and LAMMPS's force-style YAML files."""
     from lammps_ext.regression.outcome import exit_status, summary, write_junit
-    from lammps_ext.regression.runner import run_tests
+    from lammps_ext.regression.runner import case_files, run_tests
     from lammps_ext.regression.tolerances import parse_tolerances
     from lammps_ext.verify.forces import KNOWN_FAULT
 
+    refuse_replacing({"--junit": junit}, case_files(paths))
     outcomes = run_tests(paths, list(dict.fromkeys(ranks)), record, parse_tolerances(tolerance), timeout, workers)
     for outcome in outcomes:
         if verbose or outcome.status != "passed" or KNOWN_FAULT in outcome.message:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from lammps_ext.io.text import PathLike, whole_file
 
-_DPI = 130
+DPI = 130
 
 
 class ShownFigure(Figure):
@@ -28,4 +28,4 @@ def new_figure(width: float, height: float) -> Figure:
 def save(figure: Figure, path: PathLike) -> None:
     """Write a figure, whole or not at all, in the format of the file's ending."""
     with whole_file(path) as stream:
-        figure.savefig(stream, format=Path(path).suffix[1:].lower() or "png", dpi=_DPI)
+        figure.savefig(stream, format=Path(path).suffix[1:].lower() or "png", dpi=DPI)

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import struct
+from pathlib import Path
+
 import numpy as np
 from matplotlib.figure import Figure
 
 from lammps_ext.batch.results import Results
 from lammps_ext.errors import InputError
-from lammps_ext.plot.figures import new_figure
+from lammps_ext.plot.figures import DPI, new_figure
 
 _MAX_LEGEND = 12
+_INCHES = (6, 4)
 
 
 def sweep(results: Results, x: str, y: str) -> Figure:
@@ -19,7 +23,7 @@ def sweep(results: Results, x: str, y: str) -> Figure:
         raise InputError(f"the column {y} holds text, which cannot be drawn")
     others = [name for name in results.variables if name != x]
     labels = np.array([", ".join(f"{name} = {row[name]}" for name in others) for row in results.rows()])
-    figure = new_figure(6, 4)
+    figure = new_figure(*_INCHES)
     axes = figure.subplots()
     for label in dict.fromkeys(labels.tolist()):
         rows = np.flatnonzero((labels == label) & good)
@@ -30,6 +34,14 @@ def sweep(results: Results, x: str, y: str) -> Figure:
     if others and len({*labels}) <= _MAX_LEGEND:
         axes.legend()
     return figure
+
+
+def is_sweep_picture(path: Path) -> bool:
+    """Whether a file is a PNG that Matplotlib made with the very size that a saved `sweep` has."""
+    with open(path, "rb") as stream:
+        head = stream.read(200)
+    size = struct.pack(">II", *(inches * DPI for inches in _INCHES))
+    return head.startswith(b"\x89PNG") and head[16:24] == size and b"Matplotlib" in head
 
 
 def _literal(text: str) -> str:
