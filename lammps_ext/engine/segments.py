@@ -46,7 +46,7 @@ def _counters(instance: Instance) -> _Counters:
     base = address_of(instance.lmp.lmp, b"ntimestep")
     counters = _Counters.from_address(base)
     in_place = address_of(instance.lmp.lmp, b"atimestep") == base + _Counters.atimestep.offset
-    if not in_place or counters.whichflag or counters.laststep or counters.endstep:
+    if not in_place or counters.whichflag:
         raise InstallationError("with this build of LAMMPS, the commands of 'run ... every' cannot use variables")
     return counters
 

@@ -38,12 +38,12 @@ def run_script(
         flags += ["-in", os.devnull]
     group = WorkerGroup(ranks, show=True)
     try:
-        return group.call(None, _run, text, os.fspath(script), dict(variables or {}), flags, fast_saed)
+        return group.call(None, run_on_rank, text, os.fspath(script), dict(variables or {}), flags, fast_saed)
     finally:
         group.close()
 
 
-def _run(rank: Rank, text: str, name: str, variables: dict[str, str], flags: list[str], fast_saed: bool) -> int:
+def run_on_rank(rank: Rank, text: str, name: str, variables: dict[str, str], flags: list[str], fast_saed: bool) -> int:
     """Each rank reads the script for itself, so that no command waits for a message from the parent."""
     # Imported here so that the parent, which only waits, starts the ranks without loading NumPy first.
     from lammps_ext.session.interpreter import Interpreter

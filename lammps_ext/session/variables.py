@@ -44,13 +44,19 @@ def _reveal(session: Session, text: str) -> str:
     return _PLACEHOLDER.sub(lambda match: session.literals[match.group(1)], text)
 
 
-def check_quotes(line: str, origin: str) -> None:
-    """Refuse a line that LAMMPS cannot split into words."""
+@contextmanager
+def _blaming(line: str, origin: str) -> Iterator[None]:
     try:
-        if "'" in line or '"' in line:
-            spellings(line)
+        yield
     except InputError as error:
         raise LammpsError(str(error), line, origin) from None
+
+
+def check_quotes(line: str, origin: str) -> None:
+    """Refuse a line that LAMMPS cannot split into words."""
+    if "'" in line or '"' in line:
+        with _blaming(line, origin):
+            spellings(line)
 
 
 def expand(session: Session, line: str, origin: str) -> Command | None:
@@ -59,8 +65,8 @@ def expand(session: Session, line: str, origin: str) -> Command | None:
     if any("$" in piece for piece in pieces[::2]):
         pieces[::2] = [_hide(session, piece) for piece in pieces[::2]]
         line = session.substitute("".join(pieces), origin).strip()
-        check_quotes(line, origin)
-        line = protected(line)
+        with _blaming(line, origin):
+            line = protected(line)
     else:
         check_quotes(line, origin)
     command = Command.parse(line, origin)

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lammps_ext import InputError
-from lammps_ext.model.command import Command, logical_lines, quote, render, split, strip_comment, type_range
+from lammps_ext.model.command import Command, logical_lines, protected, quote, render, split, strip_comment, type_range
 
 awkward = st.text(alphabet="ab \t\"'$#&{}=", min_size=1, max_size=8)
 
@@ -28,6 +28,13 @@ def test_lammps_reads_a_quoted_word_as_that_word(sim1, word):
     assert sim1.variable("text") == word
 
 
+@given(st.lists(st.text(alphabet="ab$#&{}'", min_size=1).filter(lambda word: word[0] != "'"), min_size=1, max_size=4))
+def test_a_protected_line_keeps_its_words(sim1, words):
+    line = protected(" ".join(words))
+    assert split(line) == words
+    assert strip_comment(line) == line == sim1.session.substitute(line)
+
+
 @given(st.floats(allow_nan=False, allow_infinity=False))
 def test_floats_read_back_exactly(number):
     assert float(Command.of("timestep", number).words[1]) == number
@@ -41,6 +48,7 @@ def test_nan_is_no_word():
 def test_lines_are_joined_and_numbered():
     text = 'a &\n b # note\n\n# all comment\nprint """x\n# y""" z\nlast "#" &'
     assert list(logical_lines(text)) == [(1, "a  b"), (5, 'print """x\n# y""" z'), (7, 'last "#" &')]
+    assert list(logical_lines('print """x\n\n \ny""" & &\n\nz')) == [(1, 'print """x\ny""" z')]
     assert strip_comment("a 'b # c' # it's") == "a 'b # c'"
 
 
