@@ -103,15 +103,21 @@ def _prepare_restart(session: Session, atoms: Snapshot) -> list[str]:
 
     Without `noinit` it sets everything up anew. That drops the forces and the values of computes, and makes
     `fix vector` shrink its series to fit a run that ends at step 0. But a restart file needs a set-up if commands
-    have changed the system since the last one, or if atoms may have passed a side that is not periodic.
+    have changed the system since the last one, or if wrapping an atom that has left the box is not all that is due:
+    at a side that is not periodic, or under `fix deform`, which may shift its velocity.
     """
-    if session.values_current and all(atoms.box.periodic):
-        return ["noinit"]
-    if any(words[1] == "vector" for words in session.setup.fixes.values()):
-        session.evaluate_in_place()
+    fixes = {words[1].partition("/")[0] for words in session.setup.fixes.values()}
+    if session.values_current and all(atoms.box.periodic) and "deform" not in fixes:
         return ["noinit"]
     session.evaluated_elsewhere()
-    return []
+    if "vector" not in fixes:
+        return []
+    try:  # a minimization of no steps sets up for a run that ends on this step
+        session.unrecorded("min_style cg", "minimize 0 0 0 0")
+    finally:
+        if session.engine.alive:
+            session.unrecorded(*session.setup.replay("min_style", "min_modify"))
+    return ["noinit"]
 
 
 def _as_data(session: Session, atoms: Snapshot, target: Path, groups: list[str]) -> tuple[str, list[str]]:

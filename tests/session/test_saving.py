@@ -187,3 +187,14 @@ def test_atoms_that_have_left_the_box_since_the_last_neighbour_list_resume(sim):
 def test_a_run_without_a_set_up_keeps_its_columns(sim1):
     sim1.command(MELT + "run 5")
     assert sim1.run(5, "pre", "no")["Step"].tolist() == [5, 10]
+
+
+@pytest.mark.parametrize("more", ["", "variable s equal step\nfix v all vector 5 v_s\n"])
+def test_a_sheared_system_goes_on_the_same(sim1, more):
+    sheared = f"{MELT}change_box all triclinic\nfix d all deform 1 xy erate 0.5 remap v\n{more}run 27\n"
+    sim1.command(sheared + "run 10\nrun 10")
+    unsaved = sim1.snapshot().velocities
+    sim1.reset()
+    sim1.command(sheared)
+    assert_resumes(sim1, "saved.restart")
+    np.testing.assert_allclose(sim1.snapshot().velocities, unsaved, atol=1e-9)
