@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import re
 from pathlib import Path
@@ -52,17 +53,22 @@ def save(session: Session, path: PathLike) -> None:
     settings = [*_force_field(session, atoms, as_data), *definitions(history, groups)]
     rest, files = _portable(session, [*settings, *_switched_off(session, history, groups)], target.name)
     lines = [f"{_HEADING}{FORMAT_VERSION}", *session.setup.replay(*_BEFORE_BOX)]
+    unwrapping = _unwrapping(session, atoms)
     with Replacement(durable=True) as replacement:
         if as_data:
             files[target.name], loading = _as_data(session, atoms, target, groups)
             lines += loading
         else:
-            _write_restart(session, atoms, engine.once(lambda: replacement.partial(target)), os.fspath(path))
+            try:
+                _write_restart(session, atoms, engine.once(lambda: replacement.partial(target)), os.fspath(path))
+            finally:
+                if unwrapping and engine.alive and not session.values_current:  # the set-up has wrapped them
+                    session.unrecorded(*unwrapping)
             if atoms.box.dimension == 2:  # LAMMPS would count the degrees of freedom for three dimensions
                 lines.append("dimension 2")
             lines.append(render("read_restart", target.name))
         lines.append(render("timestep", engine.call(Instance.value, "dt")))
-        files[script_path(target).name] = "\n".join([*lines, *rest, ""])
+        files[script_path(target).name] = "\n".join([*lines, *unwrapping, *rest, ""])
 
         def finish() -> None:
             for name, text in files.items():
@@ -81,6 +87,20 @@ def _require_place(target: Path, name: str) -> None:
         text = read_text(script, MAX_SCRIPT_TEXT)
         if text and not text.startswith(_HEADING):
             raise InputError(f"cannot save to {name}: that would replace {name}.in, which save did not write")
+
+
+def _unwrapping(session: Session, atoms: Snapshot) -> list[str]:
+    """Under `fix deform ... remap v`, the commands that put the atoms which have just left the box back outside.
+
+    Only a run shifts an atom's velocity as it wraps it. Reading a file, or a set-up between runs, wraps it without.
+    """
+    deforms = [words for words in session.setup.fixes.values() if words[1].startswith("deform")]
+    if not any(("remap", "v") in itertools.pairwise(words) for words in deforms) or atoms.images is None:
+        return []
+    fractions = atoms.box.fractional(atoms.positions)
+    outside = (((fractions < 0) | (fractions >= 1)) & atoms.box.periodic).any(axis=1)
+    rows = zip(*(values[outside].tolist() for values in (atoms.ids, atoms.positions, atoms.images)), strict=True)
+    return [render("set", "atom", atom, "x", x, "y", y, "z", z, "image", *image) for atom, (x, y, z), image in rows]
 
 
 def _write_restart(session: Session, atoms: Snapshot, partial: Path, name: str) -> None:
@@ -103,14 +123,12 @@ def _prepare_restart(session: Session, atoms: Snapshot) -> list[str]:
 
     Without `noinit` it sets everything up anew. That drops the forces and the values of computes, and makes
     `fix vector` shrink its series to fit a run that ends at step 0. But a restart file needs a set-up if commands
-    have changed the system since the last one, or if wrapping an atom that has left the box is not all that is due:
-    at a side that is not periodic, or under `fix deform`, which may shift its velocity.
+    have changed the system since the last one, or if atoms may have passed a side that is not periodic.
     """
-    fixes = {words[1].partition("/")[0] for words in session.setup.fixes.values()}
-    if session.values_current and all(atoms.box.periodic) and "deform" not in fixes:
+    if session.values_current and all(atoms.box.periodic):
         return ["noinit"]
     session.evaluated_elsewhere()
-    if "vector" not in fixes:
+    if not any(words[1] == "vector" for words in session.setup.fixes.values()):
         return []
     try:  # a minimization of no steps sets up for a run that ends on this step
         session.unrecorded("min_style cg", "minimize 0 0 0 0")

@@ -189,12 +189,23 @@ def test_a_run_without_a_set_up_keeps_its_columns(sim1):
     assert sim1.run(5, "pre", "no")["Step"].tolist() == [5, 10]
 
 
-@pytest.mark.parametrize("more", ["", "variable s equal step\nfix v all vector 5 v_s\n"])
-def test_a_sheared_system_goes_on_the_same(sim1, more):
-    sheared = f"{MELT}change_box all triclinic\nfix d all deform 1 xy erate 0.5 remap v\n{more}run 27\n"
-    sim1.command(sheared + "run 10\nrun 10")
-    unsaved = sim1.snapshot().velocities
-    sim1.reset()
-    sim1.command(sheared)
-    assert_resumes(sim1, "saved.restart")
-    np.testing.assert_allclose(sim1.snapshot().velocities, unsaved, atol=1e-9)
+@pytest.mark.parametrize(
+    ("name", "then"),
+    [("s.restart", ""), ("s.data", ""), ("s.restart", "compute k all ke"), ("s.restart", "fix v all vector 5 v_s")],
+)
+def test_an_atom_that_has_just_left_a_sheared_box_gets_its_shift(sim, name, then):
+    shear = "change_box all triclinic\nfix d all deform 1 xy erate 0.5 remap v\nneighbor 1.0 bin\n"
+    sheared = f"{MELT}displace_atoms all move 0 0.001 0\n{shear}variable s equal step\nrun 3\n{then}"
+    sim.command(sheared)
+    assert (sim.snapshot().positions[:, 1] < 0).any()
+    sim.run(5)
+    unsaved = sim.snapshot()
+    sim.reset()
+    sim.command(sheared)
+    sim.save(name)
+    for _ in ("live", "resumed"):
+        sim.run(5)
+        np.testing.assert_allclose(sim.snapshot().velocities, unsaved.velocities, atol=1e-9)
+        np.testing.assert_array_equal(sim.snapshot().images, unsaved.images)
+        sim.reset()
+        sim.resume(name)
