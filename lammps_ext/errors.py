@@ -9,6 +9,9 @@ from typing import Any
 class Error(Exception):
     """The base of every exception that this package raises on purpose."""
 
+    #: If this has ended `check_script`, the `Report` of all that was compared until then.
+    report: Any = None
+
 
 class InputError(Error, ValueError):
     """An argument, a command or a file is not what it must be."""
@@ -51,6 +54,10 @@ class LammpsError(Error):
         where = f"{self.origin}: " if self.origin else ""
         command = self.command if len(self.command) < 300 else self.command[:300] + " ..."
         return f"{where}{self.message}" + (f"\n  in: {command}" if command else "")
+
+
+class EvaluationError(LammpsError):
+    """LAMMPS failed in an evaluation of the forces that the package asked for."""
 
 
 class CrashError(LammpsError):

@@ -85,14 +85,16 @@ class Batch:
         if comm is not None:
             check_communicator(comm)
         output = Path(os.path.realpath(folder))
-        place: Place = ThisMachine(workers and min(whole("workers", workers, 1), len(self)), max(self._ranks))
-        place = (
-            OnCommunicator(comm, output)
-            if comm is not None
-            else OnExecutor(executor)
-            if executor is not None
-            else place
-        )
+        # A function is the caller's own program, and may write where it likes.
+        writable = (str(output / "jobs"),) if self._work.function is None else None
+        place: Place
+        if comm is not None:
+            place = OnCommunicator(comm, output)
+        elif executor is not None:
+            place = OnExecutor(executor, writable)
+        else:
+            count = workers and min(whole("workers", workers, 1), len(self))
+            place = ThisMachine(count, max(self._ranks), writable)
         speaks = comm is None or comm.Get_rank() == 0
 
         def once(function: Callable[[], T]) -> T:

@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 
 _LIBRARIES = tuple(os.path.dirname(path) + os.sep for path in (os.__file__, os.path.dirname(__file__)))
+_PRESENT, _ABSENT = "present", "absent"
 
 
 def digest(*parts: object) -> str:
@@ -31,6 +32,16 @@ def file_digest(path: str) -> str:
         return _content_digest(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
     except OSError:
         return ""
+
+
+def presence_digest(path: str) -> str:
+    """For a file of which only its being there matters."""
+    return _PRESENT if os.path.exists(path) else _ABSENT
+
+
+def is_unchanged(path: str, was: str) -> bool:
+    """Whether a file still has the digest `was`, of either kind."""
+    return was == (presence_digest(path) if was in (_PRESENT, _ABSENT) else file_digest(path))
 
 
 @lru_cache(maxsize=4096)

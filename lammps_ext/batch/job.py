@@ -8,10 +8,10 @@ import math
 import os
 import pickle
 import re
-import shutil
 import time
 import traceback
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -19,19 +19,20 @@ from typing import Any
 
 import numpy as np
 
-from lammps_ext.batch.fingerprint import digest, file_digest
+from lammps_ext.batch.fingerprint import digest, file_digest, presence_digest
 from lammps_ext.batch.sweep import Variables
 from lammps_ext.engine.base import LocalEngine
 from lammps_ext.engine.cut_files import cut_files
 from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import Error, InputError, LammpsError, TimeLimitError
+from lammps_ext.io.folders import remove_tree
 from lammps_ext.io.log import UNREADABLE, parse_log
 from lammps_ext.io.text import write_text
 from lammps_ext.model.command import Command
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.outputs import WholeOutputs
 from lammps_ext.session.remedies import remedies
-from lammps_ext.session.sandbox import Sandbox
+from lammps_ext.session.sandbox import Sandbox, sandboxed, workspace_of
 from lammps_ext.session.session import Send, Session
 from lammps_ext.session.thermo import full_precision
 from lammps_ext.session.variables import define
@@ -146,7 +147,8 @@ def clear_folder(job: Job) -> None:
     try:
         job.folder.mkdir()
     except FileExistsError:
-        shutil.rmtree(job.folder)
+        remove_tree(job.folder)
+        remove_tree(workspace_of(str(job.folder)))
         job.folder.mkdir()
 
 
@@ -155,25 +157,43 @@ def run_job(comm: Any, private: Path, job: Job, self_timed: bool = False) -> Rec
 
     `private` is a folder for the package's own files. A record with "spoils" leaves the process changed.
     """
-    work, report = job.work, Report()
+    work, report, started = job.work, Report(), time.monotonic()
+    own_files, is_script = (LOG, _INPUTS), work.function is None
+    with sandboxed(comm, private, Path(work.home), job.folder, own_files, is_script) as sandbox:
+        flags = ["-echo", "screen", "-log", "none", "-nocite"]
+        with closing(LocalEngine(comm, flags, capture=sandbox.start / LOG, folder=private)) as engine:
+            failure, more = _run_in(sandbox, engine, job, report, self_timed)
+    if comm.Get_rank() != 0:
+        return {}
+    if work.check:
+        report.protection = sandbox.protection
+        report.write_json(job.folder / "check.json")
+        more["check"] = report.summary()
+        if report.having("differs") and not failure:
+            failure = f"check: {report.remarks()[0][1] if report.remarks() else report.summary()}"
+    seconds = time.monotonic() - started
+    return job.record(failure, protection=sandbox.protection, warnings=report.warnings, seconds=seconds, **more)
+
+
+def _run_in(
+    sandbox: Sandbox, engine: LocalEngine, job: Job, report: Report, self_timed: bool
+) -> tuple[BaseException | str | None, Record]:
+    """What ended the job, if anything did, and entries for its record."""
+    work, instance = job.work, engine.instance
     used: dict[str, str] = {}
     failure: BaseException | str | None = None
     more: Record = {}
-    started = time.monotonic()
-    os.chdir(job.folder)
-    flags = ["-echo", "screen", "-log", "none", "-nocite"]
-    engine = LocalEngine(comm, flags, capture=job.folder / LOG, folder=private)
-    instance, speaks = engine.instance, engine.speaks
 
-    def note(path: str) -> None:
-        if path not in used and os.path.dirname(path) != str(private):  # the package's own files come from the work
-            used[path] = file_digest(path)
-            if speaks:
-                write_text(job.folder / _INPUTS, json.dumps(job.inputs(used)))
+    def note(path: str, whole: bool) -> None:
+        if os.path.dirname(path) == str(engine.folder):  # the package's own files come from the work
+            return
+        if path not in used or (whole and used[path] == presence_digest(path)):
+            used[path] = file_digest(path) if whole else presence_digest(path)
+            write_text(sandbox.start / _INPUTS, json.dumps(job.inputs(used)))
 
     session = Session(engine, [_own_log, *remedies()])
-    Sandbox(Path(work.home), job.folder / "outside", job.folder, note).attach(session)
     session.warn = report.warn
+    sandbox.attach(session, note)
     if self_timed and work.timeout:
         session.layers.insert(0, _Deadline(work.timeout))
     session.layers += [full_precision, WholeOutputs()]
@@ -189,17 +209,7 @@ def run_job(comm: Any, private: Path, job: Job, self_timed: bool = False) -> Rec
     failure = failure or "; ".join(cut_files(instance)) or None
     if any(line.startswith(("shell putenv", "plugin")) for line in session.history):
         more["spoils"] = True
-    engine.close()
-    if not speaks:
-        return {}
-    if work.check:
-        report.write_json(job.folder / "check.json")
-        more["check"] = report.summary()
-        if report.having("differs") and not failure:
-            failure = f"check: {report.remarks()[0][1] if report.remarks() else report.summary()}"
-    return job.record(
-        failure, inputs=job.inputs(used), warnings=report.warnings, seconds=time.monotonic() - started, **more
-    )
+    return failure, more | {"inputs": job.inputs(used)}
 
 
 def _first_failure(instance: Instance, failure: BaseException | str | None) -> BaseException | str | None:

@@ -26,6 +26,7 @@ from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.loading import strict
 from lammps_ext.engine.worker import Rank
 from lammps_ext.errors import CrashError, InputError, LammpsError, TimeLimitError
+from lammps_ext.session.sandbox import tidy_results
 
 #: A job that was running this many times when MPI ended without a trace of the cause has failed.
 MAX_INTERRUPTIONS = 3
@@ -58,6 +59,7 @@ def settle_traces(jobs: list[Job]) -> list[Job]:
                 cause
                 or f"MPI ended {MAX_INTERRUPTIONS} times while this job ran: a rank may have been killed for its memory"
             )
+            tidy_results(str(job.folder), job.work.home)
             write_record(job, job.record(CrashError(cause, command, origin)))
             shutil.rmtree(_traces(job))
             counts[job.name] = -1
@@ -161,6 +163,7 @@ class OnCommunicator:
         group.Barrier()
 
         def abort(error: LammpsError) -> None:
+            tidy_results(str(job.folder), job.work.home)
             write_record(job, job.record(error))
             shutil.rmtree(traces, ignore_errors=True)
             self._abort(f"job {job.name}: {error}")

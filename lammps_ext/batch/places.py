@@ -16,6 +16,7 @@ from lammps_ext.batch.store import write_record
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.worker import Rank
 from lammps_ext.errors import Error, InputError, InstallationError
+from lammps_ext.session.sandbox import tidy_results
 
 #: How many jobs an executor is given at once.
 _SUBMITTED = 2000
@@ -48,6 +49,7 @@ def _in_slot(slot: Slot, job: Job) -> Record:
     except InstallationError:
         raise
     except Error as error:
+        tidy_results(str(job.folder), job.work.home)
         return job.record(error)
     if record.get("spoils"):
         slot.discard()
@@ -55,8 +57,8 @@ def _in_slot(slot: Slot, job: Job) -> Record:
 
 
 class ThisMachine:
-    def __init__(self, workers: int | None, ranks: int) -> None:
-        self._pool = Pool(workers, ranks)
+    def __init__(self, workers: int | None, ranks: int, writable: tuple[str, ...] | None) -> None:
+        self._pool = Pool(workers, ranks, writable)
 
     def version(self, ranks: int) -> str:
         """Every slot is asked, so that all start at once."""
@@ -77,32 +79,34 @@ class ThisMachine:
 _mine = threading.local()
 
 
-def _slot() -> Slot:
+def _slot(ticket: str, writable: tuple[str, ...] | None) -> Slot:
     """A worker of an executor keeps a group of ranks of its own, which a crash takes in its place."""
-    if not hasattr(_mine, "slot"):
-        _mine.slot = Slot()
+    if getattr(_mine, "ticket", None) != ticket:  # another batch, whose folder the old group cannot write to
+        if hasattr(_mine, "slot"):
+            _mine.slot.close()
+        _mine.slot, _mine.ticket = Slot(writable=writable), ticket
     slot: Slot = _mine.slot
     return slot
 
 
-def _version_there(ranks: int, ticket: str) -> str:
-    return _slot().call(ranks, None, lammps_version)
+def _version_there(ranks: int, ticket: str, writable: tuple[str, ...] | None) -> str:
+    return _slot(ticket, writable).call(ranks, None, lammps_version)
 
 
-def _run_there(job: Job, ticket: str) -> str:
-    write_record(job, record := _in_slot(_slot(), job))
+def _run_there(job: Job, ticket: str, writable: tuple[str, ...] | None) -> str:
+    write_record(job, record := _in_slot(_slot(ticket, writable), job))
     return str(record["status"])
 
 
 class OnExecutor:
     """Each call carries a ticket of this run, so that an executor that caches calls cannot answer for an earlier."""
 
-    def __init__(self, executor: Executor) -> None:
-        self._executor, self._ticket = executor, uuid.uuid4().hex
+    def __init__(self, executor: Executor, writable: tuple[str, ...] | None) -> None:
+        self._executor, self._ticket, self._writable = executor, uuid.uuid4().hex, writable
         self._running: set[Future[str]] = set()
 
     def version(self, ranks: int) -> str:
-        version: object = self._executor.submit(_version_there, ranks, self._ticket).result()
+        version: object = self._executor.submit(_version_there, ranks, self._ticket, self._writable).result()
         if not isinstance(version, str):
             raise InputError(
                 "the executor makes each call on several ranks, which would run each job that many times: "
@@ -114,7 +118,7 @@ class OnExecutor:
         waiting = iter(jobs)
         while True:
             more = itertools.islice(waiting, _SUBMITTED - len(self._running))
-            self._running |= {self._executor.submit(_run_there, job, self._ticket) for job in more}
+            self._running |= {self._executor.submit(_run_there, job, self._ticket, self._writable) for job in more}
             if not self._running:
                 return
             done, self._running = wait(self._running, return_when=FIRST_COMPLETED)

@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
+from lammps_ext.engine.confinement import Confinement
 from lammps_ext.engine.group import WorkerGroup
 from lammps_ext.errors import Error, InstallationError
 from lammps_ext.fast.threads import usable_cores
@@ -22,9 +23,10 @@ _KEEP_HEAP = {"MALLOC_TRIM_THRESHOLD_": str(64 << 20), "MALLOC_MMAP_THRESHOLD_":
 
 
 class Slot:
-    """A place for one group. `threads` is how many its fast paths may use."""
+    """A place for one group. `threads` is how many its fast paths may use, and `writable` where it may write."""
 
-    def __init__(self, threads: int = 1) -> None:
+    def __init__(self, threads: int = 1, writable: tuple[str, ...] | None = ()) -> None:
+        self.writable = writable
         self._threads, self._calls = threads, 0
         self._group: WorkerGroup | None = None
         self._closed = False
@@ -33,10 +35,9 @@ class Slot:
         """Call `function(rank, *args)` on a group of that many ranks."""
         if self._group is None or not self._group.alive or self._group.size != ranks or self._calls >= _LIFETIME:
             self.discard()
-            self._group, self._calls = (
-                WorkerGroup(ranks, environment=_KEEP_HEAP | {"LAMMPS_EXT_THREADS": str(self._threads)}),
-                0,
-            )
+            environment = _KEEP_HEAP | {"LAMMPS_EXT_THREADS": str(self._threads)}
+            confinement = None if self.writable is None else Confinement(self.writable)
+            self._group, self._calls = WorkerGroup(ranks, environment=environment, confinement=confinement), 0
         if self._closed:
             self.discard()
         self._calls += 1
@@ -53,11 +54,14 @@ class Slot:
 
 
 class Pool:
-    """Runs tasks on `workers` slots, by default as many as fill the cores with groups of `ranks`."""
+    """Runs tasks on `workers` slots, by default as many as fill the cores with groups of `ranks`.
 
-    def __init__(self, workers: int | None, ranks: int) -> None:
+    The groups can write to their private folders and to those in `writable`, or for None anywhere.
+    """
+
+    def __init__(self, workers: int | None, ranks: int, writable: tuple[str, ...] | None = ()) -> None:
         workers = workers or max(usable_cores() // ranks, 1)
-        self.slots = [Slot(max(usable_cores() // (workers * ranks), 1)) for _ in range(workers)]
+        self.slots = [Slot(max(usable_cores() // (workers * ranks), 1), writable) for _ in range(workers)]
 
     def close(self) -> None:
         for slot in self.slots:

@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from lammps_ext.batch.fingerprint import file_digest
+from lammps_ext.batch.fingerprint import is_unchanged
 from lammps_ext.batch.job import FORMAT_VERSION, Job, Record
 from lammps_ext.errors import FileFormatError, InputError, LammpsWarning
 from lammps_ext.io.text import read_text, write_text
@@ -95,7 +95,7 @@ def is_current(job: Job, retry: bool) -> bool:
     if record is None:
         return False
     same = record["fingerprint"] == job.fingerprint
-    same = same and all(file_digest(os.path.join(job.work.home, path)) == was for path, was in record["inputs"].items())
+    same = same and all(is_unchanged(os.path.join(job.work.home, path), was) for path, was in record["inputs"].items())
     if same and not (retry and record["status"] != "ok"):
         return True
     os.unlink(record_path(job.output, job.name))

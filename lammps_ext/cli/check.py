@@ -8,6 +8,7 @@ import click
 
 from lammps_ext.cli.outputs import WritingCommand, refuse_replacing, writable
 from lammps_ext.cli.shared import INPUT_FILE, rank_counts_option, status_line, styles_option, variables_option
+from lammps_ext.errors import Error
 
 
 @click.command("check", cls=WritingCommand)
@@ -16,10 +17,23 @@ from lammps_ext.cli.shared import INPUT_FILE, rank_counts_option, status_line, s
 @variables_option
 @styles_option
 @click.option("--steps", type=click.IntRange(min=0), metavar="N", help="Cut each run and minimization to N steps.")
+@click.option(
+    "--patience",
+    type=click.FloatRange(min=0),
+    default=60,
+    metavar="SECONDS",
+    help="If the cut breaks the script, try longer runs for this long. [60]",
+)
 @click.option("--thorough", is_flag=True, help="Also probe the force styles in ways that need no reference.")
 @click.option("--json", "json_path", type=Path, metavar="FILE", callback=writable, help="Write the report as JSON.")
 def command(
-    script: Path, ranks: list[int], variables: dict[str, str], steps: int | None, thorough: bool, json_path: Path | None
+    script: Path,
+    ranks: list[int],
+    variables: dict[str, str],
+    steps: int | None,
+    patience: float,
+    thorough: bool,
+    json_path: Path | None,
 ) -> int:
     """Run an input script, and compare LAMMPS with independent references around each run.
 
@@ -30,8 +44,14 @@ def command(
 
     values = {name: [value] for name, value in variables.items()}
     refuse_replacing({"--json": json_path}, script_inputs(script, script.parent, values))
-    with status_line() as progress:
-        report = check_script(script, ranks, variables, steps, thorough, progress=progress)
+    try:
+        with status_line() as progress:
+            report = check_script(script, ranks, variables, steps, thorough, progress, patience)
+    except Error as error:
+        if error.report is None:
+            raise
+        click.echo(f"error: {error}", err=True)
+        report = error.report
     click.echo(str(report))
     if json_path:
         report.write_json(json_path)

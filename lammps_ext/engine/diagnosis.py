@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from lammps_ext import __version__
+from lammps_ext.engine.confinement import PROTECTIONS, THIS_PROCESS, Confinement
 from lammps_ext.engine.group import WorkerGroup
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.loading import launcher, load_lammps, load_mpi
@@ -61,6 +62,10 @@ def _atoms_on_each_rank(rank: Rank) -> list[int]:
         return list(rank.comm.allgather(instance.setting("nlocal")))
 
 
+def _protection(rank: Rank) -> str:
+    return THIS_PROCESS.kind
+
+
 def diagnose() -> Iterator[Finding]:
     """One finding for each part, up to the first that the rest cannot do without."""
     yield Finding(True, "Python", f"{sys.version.split()[0]} at {sys.executable}, lammps_ext {__version__}")
@@ -78,6 +83,9 @@ def diagnose() -> Iterator[Finding]:
         missing = [f"{name} (for {use})" for name, use in PACKAGES.items() if name not in found["packages"]]
         packages = f"LAMMPS was built without {', '.join(missing)}" if missing else ", ".join(PACKAGES)
         yield Finding(not missing, "packages", packages)
+        topic = "sandbox"
+        with closing(WorkerGroup(1, confinement=Confinement())) as group:
+            yield Finding(True, topic, PROTECTIONS[group.call(_TIME_LIMIT, _protection)])
         topic = "launcher"
         yield Finding(True, topic, " ".join(launcher()))
         topic = "two ranks"

@@ -6,7 +6,6 @@ import contextlib
 import os
 import re
 import selectors
-import shutil
 import signal
 import socket
 import subprocess
@@ -19,10 +18,12 @@ from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from lammps_ext.engine.channel import CommandNote, pack, receive, socket_address
+from lammps_ext.engine.confinement import Confinement
 from lammps_ext.engine.instance import GRACE
 from lammps_ext.engine.loading import environment_for_ranks, launcher
 from lammps_ext.engine.worker import Rank
 from lammps_ext.errors import CrashError, Error, InputError, InstallationError, TimeLimitError
+from lammps_ext.io.folders import remove_tree
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -58,7 +59,7 @@ class _Processes:
             self.leader.wait()
         for connection in self.sockets:
             connection.close()
-        shutil.rmtree(self.folder, ignore_errors=True)
+        remove_tree(self.folder)
 
 
 class WorkerGroup:
@@ -67,14 +68,22 @@ class WorkerGroup:
     Between calls each rank sleeps on its own socket. A rank that dies, fails alone or runs out of time ends the
     whole group, and so does Ctrl-C. The ranks end by themselves when this process does.
     With `show`, they write to this process's terminal. `environment` has defaults for their variables.
+    With a `confinement`, the kernel limits where they write. `listener` gets what a rank says with `Rank.tell`.
     """
 
     def __init__(
-        self, size: int, directory: str | None = None, show: bool = False, environment: Mapping[str, str] | None = None
+        self,
+        size: int,
+        directory: str | None = None,
+        show: bool = False,
+        environment: Mapping[str, str] | None = None,
+        confinement: Confinement | None = None,
     ) -> None:
         if isinstance(size, bool) or not isinstance(size, int) or not 1 <= size <= MAX_RANKS:
             raise InputError(f"the number of ranks must be a whole number from 1 to {MAX_RANKS}, not {size!r}")
         self.size = size
+        self.listener: Callable[[Any], None] = lambda news: None
+        self._deadline: float | None = None
         self.folder = Path(tempfile.mkdtemp(prefix="lammps_ext-"))
         self._processes = _Processes(self.folder)
         self._end = weakref.finalize(self, self._processes.end)
@@ -82,7 +91,7 @@ class WorkerGroup:
         self._selector = selectors.PollSelector()
         self._ranks: dict[int, socket.socket] = {}
         try:
-            self._start(directory, show, environment or {})
+            self._start(directory, show, environment or {}, confinement)
         except BaseException:
             self.kill()
             raise
@@ -95,12 +104,17 @@ class WorkerGroup:
     def pids(self) -> list[int]:
         return list(self._processes.pids)
 
-    def _start(self, directory: str | None, show: bool, defaults: Mapping[str, str]) -> None:
+    def _start(
+        self, directory: str | None, show: bool, defaults: Mapping[str, str], confinement: Confinement | None
+    ) -> None:
         starter = [*launcher(), "-n", str(self.size)] if self.size > 1 else []
         command = [*starter, sys.executable, "-c", _PROGRAM, str(self.folder), *map(os.path.abspath, sys.path)]
         environment = (
             dict.fromkeys(_THREAD_LIMITS, "1") | {"UCX_HANDLE_ERRORS": "none", **defaults} | environment_for_ranks()
         )
+        if confinement:  # around the launcher, since MPI's ranks must be able to reach into each other
+            prefix, variables = confinement.prepare(self.folder)
+            command, environment = [*prefix, *command], environment | variables
         with socket.socket(socket.AF_UNIX) as server, open(self.folder / "messages", "wb") as messages:
             with socket_address(self.folder) as address:
                 server.bind(address)
@@ -172,8 +186,10 @@ class WorkerGroup:
         """A reply from each rank: all results or all errors. Raises if the ranks cannot go on together."""
         replies: dict[int, tuple[str, Any]] = {}
         failure: BaseException | None = None
-        deadline = None if timeout is None else time.monotonic() + timeout
+        self._deadline = None if timeout is None else time.monotonic() + timeout
+        grace_ends: float | None = None
         while len(replies) < self.size:
+            deadline = self._deadline if grace_ends is None else grace_ends
             wait = None if deadline is None else min(max(deadline - time.monotonic(), 0), 86400)
             events = self._selector.select(wait)
             if not events and deadline is not None and time.monotonic() >= deadline:
@@ -181,16 +197,24 @@ class WorkerGroup:
                 raise failure or TimeLimitError(f"the time limit of {timeout:g} s is up", command, origin)
             for key, _ in events:
                 try:
-                    kind, value = replies[key.data] = receive(self._ranks[key.data])
+                    kind, value = receive(self._ranks[key.data])
                 except EOFError:
                     raise self._crash(key.data) from None
+                if kind == "news":
+                    self.listener(value)
+                    continue
+                replies[key.data] = kind, value
                 if kind == "stranded":
                     raise value
                 if kind == "error" and failure is None:
-                    failure, deadline = value, time.monotonic() + 4 * GRACE
+                    failure, grace_ends = value, time.monotonic() + 4 * GRACE
         if failure and any(kind == "result" for kind, _ in replies.values()):
             raise failure
         return replies
+
+    def lift_time_limit(self) -> None:
+        """For a listener: let the present call take as long as it needs."""
+        self._deadline = None
 
     def _crash(self, number: int) -> CrashError:
         leader = self._processes.leader

@@ -5,19 +5,21 @@ from __future__ import annotations
 import faulthandler
 import os
 import pickle
-import shutil
 import signal
 import socket
 import threading
 import traceback
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from lammps_ext.engine.channel import CommandNote, pack, receive, socket_address
+from lammps_ext.engine.confinement import take_note_of_confinement
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.loading import load_mpi, strict
 from lammps_ext.errors import Error, LammpsError
+from lammps_ext.io.folders import remove_tree
 
 
 @dataclass
@@ -27,6 +29,8 @@ class Rank:
     comm: Any
     folder: Path
     instance: Instance | None = None
+    #: Sends a value to the group's listener in the middle of a call, so that a later crash cannot lose it.
+    tell: Callable[[Any], None] = lambda news: None
 
 
 def _connect(folder: Path) -> socket.socket:
@@ -41,7 +45,7 @@ def _die_with_parent(lifeline: socket.socket, folder: Path) -> None:
     try:
         lifeline.recv(1)
     finally:
-        shutil.rmtree(folder, ignore_errors=True)
+        remove_tree(folder)
         if os.getsid(0) == os.getpgid(0):
             os.killpg(0, signal.SIGKILL)  # takes along what `shell` started
         os._exit(1)
@@ -60,6 +64,7 @@ def _portable(error: BaseException) -> BaseException:
 
 def main(path: str) -> None:
     folder = Path(path)
+    take_note_of_confinement()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C does
     lifeline = _connect(folder)
     lifeline.sendall(pack(("lifeline", os.getpid())))
@@ -70,7 +75,7 @@ def main(path: str) -> None:
     except Error as error:
         connection.sendall(pack(("error", error)))
         threading.Event().wait()
-    rank = Rank(comm, folder)
+    rank = Rank(comm, folder, tell=lambda news: connection.sendall(pack(("news", news))))
     number = comm.Get_rank()
     faulthandler.enable(os.open(folder / f"fault.{number}", os.O_WRONLY | os.O_CREAT), all_threads=False)
     connection.sendall(pack(("rank", (number, comm.Get_size()))))

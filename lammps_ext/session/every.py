@@ -56,7 +56,6 @@ def _steps_to_take(session: Session, run: _SplitRun, command: Command) -> int:
     steps = run.steps - now if run.upto else run.steps
     if not 0 <= steps <= _MAX_STEPS:
         raise LammpsError(f"a run takes 0 to {_MAX_STEPS} steps, not {steps}", command.text, command.origin)
-    steps = session.shortened(steps)
     if "stop" in run.options and int(run.options["stop"]) < now + steps:
         raise LammpsError(f"the stop value is before the end of the run, {now + steps}", command.text, command.origin)
     return steps

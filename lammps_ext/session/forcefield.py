@@ -175,3 +175,18 @@ def stateful_style(session: Session) -> str:
     declared = session.setup.forces["pair"]
     names = [declared.style, *declared.arguments * declared.hybrid, *(fix[1] for fix in session.setup.fixes.values())]
     return next((name for name in names if _STATEFUL.search(name)), "")
+
+
+def refused_by_minimizer(session: Session) -> str:
+    """A fix that runs, but makes even a minimization of no steps fail, if there is one."""
+    for name, (_, style, *words) in session.setup.fixes.items():
+        style, varying = plain_name(style), any(word.startswith("v_") for word in words[:3])
+        if style in ("addforce", "efield", "efield/tip4p") and varying and not {"energy", "potential"} & {*words}:
+            return f"fix {name} {style} has a variable force and no energy"
+        if style == "setforce" and any(
+            word != "NULL" and (word.startswith("v_") or to_float(word)) for word in words[:3]
+        ):
+            return f"fix {name} {style} sets a force other than zero"
+        if style == "pafi":
+            return f"fix {name} {style} needs another minimizer"
+    return ""

@@ -88,11 +88,14 @@ class Interpreter:
             variables.check_quotes(line, origin)
             if split(line)[:1] == ["label"]:
                 self._mark(Command.parse(line, origin))
-        elif (command := variables.expand(self._session, line, origin)) and command.words:
+            return
+        self._session.before_line(line)
+        if (command := variables.expand(self._session, line, origin)) and command.words:
             self._dispatch(command, line)
 
     def _dispatch(self, command: Command, line: str) -> None:
         """Carry out a command. `line` is how it was written, before substitution."""
+        command = self._session.shorten(command)
         match command.name:
             case "if":
                 self._if(command)

@@ -44,8 +44,7 @@ class Layer(Protocol):
     """Sees each command before LAMMPS does, and passes on what it chooses.
 
     An attribute `sees` limits it to those names. No command holds others: `if`, `partition` and `run ... every` arrive
-    as the commands that they carry out, the last as one plain `run` for each segment. A layer that cuts runs
-    short has a method `shorten(steps) -> steps`, which is asked for all the segments together.
+    as the commands that they carry out, the last as one plain `run` for each segment.
     """
 
     def __call__(self, session: Session, command: Command, send: Send) -> None: ...
@@ -80,6 +79,12 @@ class Session:
         #: The segment of a `run ... every` whose commands are being carried out.
         self.segment: Segment | None = None
         self.locate: Callable[[str], Path] = lambda name: Path(engine.directory, name)
+        #: Called with each line of a script before its variables are substituted.
+        self.before_line: Callable[[str], None] = lambda line: None
+        #: May cut a script's `run` or `minimize` short. It sees a `run ... every` whole.
+        self.shorten: Callable[[Command], Command] = lambda command: command
+        #: The error that an evaluation outside a run is known to give here, if any.
+        self.refuses_evaluation = ""
         self.warn: Callable[[str], None] = self._warn
         self.changes = 0
         self.ghost_reach = 0.0
@@ -106,13 +111,6 @@ class Session:
         if self.segment:
             return self.engine.call(expand_after, self.segment, text, origin)
         return self.engine.call(Instance.expand, text, origin)
-
-    def shortened(self, steps: int) -> int:
-        """How many of the steps of a `run ... every` the layers want taken."""
-        for layer in self.layers:
-            if hasattr(layer, "shorten"):
-                steps = layer.shorten(steps)
-        return steps
 
     def prepare(self) -> None:
         """Let the layers do what they do before a run, for an evaluation that is none."""

@@ -42,8 +42,7 @@ class Checker:
         self._checked: tuple[int, int] | None = None
 
     def attach(self, session: Session) -> None:
-        session.warn = self._report.warn
-        session.layers.insert(1, self)
+        session.layers.insert(0, self)
 
     def __call__(self, session: Session, command: Command, send: Send) -> None:
         """Check what a single command is responsible for."""

@@ -10,12 +10,19 @@ import numpy as np
 from lammps_ext.engine.atoms import special_lists, take_snapshot
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.probe import live_energy
-from lammps_ext.errors import InputError, KnownFaultError, LammpsError, LammpsWarning, NotModelledError
+from lammps_ext.errors import EvaluationError, InputError, KnownFaultError, LammpsError, LammpsWarning, NotModelledError
 from lammps_ext.model.bond_graph import special_pairs
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import QUANTITIES, Evaluation
 from lammps_ext.reference.surroundings import Surroundings
-from lammps_ext.session.forcefield import declares, live_parts, live_style, stateful_style, surroundings
+from lammps_ext.session.forcefield import (
+    declares,
+    live_parts,
+    live_style,
+    refused_by_minimizer,
+    stateful_style,
+    surroundings,
+)
 from lammps_ext.session.remedies.mesocnt_files import RESTART_FAULT
 from lammps_ext.session.session import Session
 from lammps_ext.styles.base import plain_name, registered_styles
@@ -41,12 +48,14 @@ def make_energy_current(session: Session, again: bool = False) -> str:
         return ""
     if style := stateful_style(session):
         return f"with {style}, one more evaluation would disturb the simulation"
+    if refusal := session.refuses_evaluation or refused_by_minimizer(session):
+        return f"LAMMPS cannot evaluate the forces outside a run ({refusal})"
     try:
         session.evaluate_in_place()
     except LammpsError as error:
-        if not session.engine.alive:
+        if type(error) is not LammpsError:
             raise
-        return f"LAMMPS cannot evaluate the forces outside a run ({error.message.splitlines()[0]})"
+        raise EvaluationError(error.message, "an evaluation of the forces, for the check") from None
     return ""
 
 

@@ -7,9 +7,10 @@ import math
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
+from lammps_ext.engine.confinement import PROTECTIONS
 from lammps_ext.io.text import PathLike, write_text
 from lammps_ext.model.display import html_table
 
@@ -60,10 +61,15 @@ class Check:
 
 @dataclass
 class Report:
-    """Checks and warnings. It prints as a table."""
+    """Checks and warnings. It prints as a table.
+
+    For a script, `protection` names what kept it from the user's files, and `stopped` is the error that ended it.
+    """
 
     checks: list[Check] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    protection: str = ""
+    stopped: str = ""
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
@@ -73,6 +79,13 @@ class Report:
         self.checks += other.checks
         for message in other.warnings:
             self.warn(message)
+        self.protection = other.protection or self.protection
+
+    def drain(self) -> Report:
+        """All that the report holds, which it then forgets."""
+        drained = replace(self)
+        vars(self).update(vars(Report()))
+        return drained
 
     def having(self, status: Status) -> list[Check]:
         return [check for check in self.checks if check.status == status]
@@ -87,8 +100,12 @@ class Report:
 
     @property
     def exit_status(self) -> int:
-        """0 if all is well, 1 if something differs, 3 if nothing could be checked."""
-        return 1 if self.having("differs") else 0 if self.having("agrees") else 3
+        """0 if all is well, 1 if something differs, 2 if the script failed, 3 if nothing could be checked."""
+        if self.having("differs"):
+            return 1
+        if self.stopped:
+            return 2
+        return 0 if self.having("agrees") else 3
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. NaN and infinity, which JSON lacks, are null."""
@@ -97,7 +114,8 @@ class Report:
             {name: _finite(value) for name, value in asdict(check).items() if value not in (None, "") or name in always}
             for check in self.checks
         ]
-        return {"format_version": FORMAT_VERSION, "ok": self.ok, "checks": checks, "warnings": list(self.warnings)}
+        content = {"format_version": FORMAT_VERSION, "ok": self.ok, "checks": checks, "warnings": list(self.warnings)}
+        return content | {name: text for name in ("protection", "stopped") if (text := getattr(self, name))}
 
     def write_json(self, path: PathLike) -> None:
         write_text(path, json.dumps(self.to_dict(), indent=1, allow_nan=False) + "\n")
@@ -129,12 +147,17 @@ class Report:
                     key = (label, check.label, check.reason or check.quantity)
                     remarks.setdefault(key, (label, f"{what}: {check.explanation}"))
         said = {check.reason for check in self.checks}
-        return [*remarks.values(), *(("warning", message) for message in self.warnings if message not in said)]
+        found = [*remarks.values(), *(("warning", message) for message in self.warnings if message not in said)]
+        if self.protection:
+            found.append(("sandbox", PROTECTIONS[self.protection]))
+        if self.stopped:
+            found.append(("stopped", " ".join(self.stopped.split())))
+        return found
 
     def summary(self) -> str:
         counts = Counter(check.status for check in self.checks)
         unchecked = len({check.label for check in self.having("unchecked")})
-        verdict = {0: "OK", 1: "DIFFERS", 3: "NOTHING CHECKED"}[self.exit_status]
+        verdict = {0: "OK", 1: "DIFFERS", 2: "STOPPED", 3: "NOTHING CHECKED"}[self.exit_status]
         return f"{verdict}: {counts['agrees']} agree, {counts['differs']} differ, {unchecked} unchecked"
 
     def __str__(self) -> str:

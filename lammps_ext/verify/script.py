@@ -1,115 +1,120 @@
-"""Checking a whole input script."""
+"""Checking a whole input script: the passes through it, and what to do when one fails."""
 
 from __future__ import annotations
 
 import os
-import re
-import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+import pickle
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from lammps_ext.engine.remote import RemoteEngine
-from lammps_ext.errors import InputError, LammpsError
+from lammps_ext.engine.confinement import Confinement
+from lammps_ext.engine.group import WorkerGroup
+from lammps_ext.errors import Error, EvaluationError, InputError, LammpsError, TimeLimitError
 from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, read_text
-from lammps_ext.model.command import Command
-from lammps_ext.session.interpreter import Interpreter
-from lammps_ext.session.remedies import remedies
-from lammps_ext.session.sandbox import Sandbox
-from lammps_ext.session.session import Session
-from lammps_ext.session.variables import define
-from lammps_ext.styles.base import whole
-from lammps_ext.verify.checkpoint import Checker
+from lammps_ext.styles.base import real, registered_styles, whole
+from lammps_ext.verify.attempt import Plan, Progress, checked_pass, nudged_pass
 from lammps_ext.verify.compare import Subject
-from lammps_ext.verify.ranks import State, compare_ranks, nudge_positions
+from lammps_ext.verify.cutting import TOO_EARLY, Lengths
+from lammps_ext.verify.ranks import State, compare_ranks
 from lammps_ext.verify.report import Report
-from lammps_ext.verify.watch import Visitor, Watch
 
-#: States are kept for comparing rank counts until they hold this many atoms in all.
-MAX_KEPT_ATOMS = 5_000_000
-
-
-class _Enough(Exception):  # noqa: N818
-    """Ends a run of the script early."""
+#: The seconds that longer runs may take in all, when a script fails after a cut.
+PATIENCE = 60.0
 
 
-@dataclass(frozen=True)
-class _Job:
-    path: Path
-    text: str
-    variables: Mapping[str, str]
-    steps: int | None
-    progress: Callable[[str], None]
+@dataclass
+class _Attempt:
+    """A pass through the script, as far as it came. `cut_runs` has the limit of each run that was cut."""
 
-    @contextmanager
-    def session(self, ranks: int, visit: Visitor) -> Iterator[Session]:
-        """A session on new workers, in a sandbox, with `visit` called around each run."""
+    plan: Plan
+    report: Report = field(default_factory=Report)
+    states: list[State] = field(default_factory=list)
+    error: Error | None = None
+    last: Progress = field(default_factory=lambda: Progress("", -1, False, None))
+    cut_runs: dict[int, int] = field(default_factory=dict)
+    seconds: float = 0.0
 
-        def shown(session: Session, command: Command, after: bool) -> None:
-            self.progress(
-                f"{ranks} rank(s), {command.origin}: checking {'after' if after else 'before'} {command.name}"
-            )
-            visit(session, command, after)
-            self.progress(f"{ranks} rank(s), {command.origin}: {command.text}")
 
-        engine = RemoteEngine(ranks, ["-log", "none", "-nocite"], directory=tempfile.gettempdir())
+def _attempt(plan: Plan, ranks: int, progress: Callable[[str], None], seconds: float | None = None) -> _Attempt:
+    """`seconds` limits the time until the last of the longer runs has ended."""
+    attempt, started = _Attempt(plan), time.monotonic()
+
+    def listen(news: Report | Progress) -> None:
+        if isinstance(news, Report):
+            attempt.report.extend(news)
+            return
+        attempt.last = news
+        if news.limit is not None:
+            attempt.cut_runs[news.run] = news.limit
+        if news.run > max(plan.lengths.longer, default=-1):
+            group.lift_time_limit()
+        progress(news.text)
+
+    with closing(WorkerGroup(ranks, "/", confinement=Confinement())) as group:
+        group.listener = listen
         try:
-            sandbox = Sandbox(self.path.absolute().parent.resolve(), engine.folder.resolve() / "files")
-            sandbox.start.mkdir(parents=True)
-            engine.move_to(str(sandbox.start))
-            session = Session(engine, [Watch(shown, self.steps), *remedies(checking=True)])
-            sandbox.attach(session)
-            yield session
-        finally:
-            engine.close()
+            attempt.states = group.call(seconds, checked_pass, plan)
+        except Error as error:
+            attempt.error = error
+    attempt.seconds = time.monotonic() - started
+    return attempt
 
-    def run(self, session: Session) -> None:
-        for name, value in self.variables.items():
-            define(session, name, value)
-        if status := Interpreter(session).run_text(self.text, os.fspath(self.path)):
-            raise LammpsError(f"the script ended with 'quit {status}'", origin=os.fspath(self.path))
 
-    def checked(self, ranks: int, report: Report, keep_states: bool, thorough: bool = False) -> list[State]:
-        states: list[State] = []
-        checker = Checker(report, thorough)
+def _best_attempt(plan: Plan, ranks: int, patience: float, progress: Callable[[str], None]) -> _Attempt:
+    """Try the script again for as long as its failure may be the check's own doing."""
+    attempt = first = _attempt(plan, ranks, progress)
+    left, origin = patience, ""
+    while isinstance(error := attempt.error, LammpsError):
+        plan, last = attempt.plan, attempt.last
+        if isinstance(error, EvaluationError) and last.run not in plan.spared:
+            # The error may be the script's or ours. A LAMMPS that has failed cannot be asked which.
+            spared = {**plan.spared, last.run: error.message.splitlines()[0]}
+            attempt = _attempt(replace(plan, spared=spared), ranks, progress)
+            continue
+        lengths = plan.lengths.after_failure(error, attempt.cut_runs, last.run if last.running else None)
+        if lengths is None:
+            break
+        origin = origin or error.origin
+        longer = _attempt(replace(plan, lengths=lengths), ranks, progress, left + first.seconds) if left > 0 else None
+        if longer is None or isinstance(longer.error, TimeLimitError):
+            attempt.report.warn(
+                f"the script may have failed only because its runs were cut, and the {patience:g} s for longer ones "
+                "are used up: raise --patience or --steps"
+            )
+            return attempt
+        left -= max(longer.seconds - first.seconds, 0)
+        attempt = longer
+    if origin and not attempt.error:
+        longest = max(attempt.plan.lengths.longer.values())
+        attempt.report.warn(
+            f"the script failed at {origin} when cut to {plan.lengths.steps} steps, so the runs before that were "
+            f"given up to {longest:,}"
+        )
+    return attempt
 
-        def visit(session: Session, command: Command, after: bool) -> None:
-            if keep_states and sum(len(state.atoms) for state in states) <= MAX_KEPT_ATOMS:
-                states.append(State.of(session, command.origin, after))
-            elif keep_states:
-                report.warn(f"rank counts were compared in the first {len(states) // 2} runs only, to save memory")
-            checker.visit(session, command, after)
 
-        with self.session(ranks, visit) as session:
-            checker.attach(session)
-            try:
-                self.run(session)
-            except LammpsError as error:
-                cut = any(isinstance(layer, Watch) and layer.has_cut for layer in session.layers)
-                if not (cut and re.search("not computed at (a )?compatible time", error.message)):
-                    raise
-                cause = f"it is checked up to {error.origin} only, which needs an average that a cut run does not reach"
-                report.checks.append(Subject("script", self.path.name, 0, ranks).verdict("unchecked", cause))
-            else:
-                checker.finish(session)
-        return states
+def _nudged(plan: Plan, ranks: int, target: int) -> State | None:
+    with closing(WorkerGroup(ranks, "/", confinement=Confinement())) as group:
+        try:
+            return group.call(None, nudged_pass, plan, target)
+        except LammpsError:
+            return None
 
-    def nudged(self, ranks: int, target: int) -> State | None:
-        """State number `target` of a run whose positions were nudged in the state before."""
-        states: list[State] = []
 
-        def visit(session: Session, command: Command, after: bool) -> None:
-            states.append(State.of(session, command.origin, after))
-            if len(states) == target:
-                session.engine.call(nudge_positions)
-            elif len(states) > target:
-                raise _Enough
+def _users_styles() -> bytes:
+    own = [(name, style) for (_, name), style in registered_styles().items() if not _is_ours(style)]
+    if not own:
+        return pickle.dumps(own)
+    import cloudpickle
 
-        with self.session(ranks, visit) as session, suppress(_Enough, LammpsError):
-            session.warn = lambda message: None
-            self.run(session)
-        return states[target] if len(states) > target else None
+    return bytes(cloudpickle.dumps(own))
+
+
+def _is_ours(style: type) -> bool:
+    return style.__module__.startswith("lammps_ext.")
 
 
 def check_script(
@@ -119,27 +124,51 @@ def check_script(
     steps: int | None = None,
     thorough: bool = False,
     progress: Callable[[str], None] = lambda message: None,
+    patience: float = PATIENCE,
 ) -> Report:
     """Run a script on each number of ranks, and check it before and after each `run` and `minimize`.
 
-    The script finds its files beside itself, and what it writes is thrown away. `steps` shortens each run.
-    `thorough` adds the probes that need no reference.
+    The script finds its files beside itself, and what it writes is thrown away. `steps` shortens each run; if that
+    breaks the script, longer runs are tried for up to `patience` seconds. `thorough` adds the probes that need no
+    reference. If the script fails and nothing differs, its error is raised, with the report so far as `report`.
     """
     counts = list(
         dict.fromkeys(whole("a number of ranks", n, 1) for n in ([ranks] if isinstance(ranks, int) else ranks))
     )
     if not counts:
         raise InputError("give at least one number of ranks")
-    texts = {name: str(value) for name, value in (variables or {}).items()}
-    limit = None if steps is None else whole("steps", steps, 0)
-    job, report = _Job(Path(script), read_text(script, MAX_SCRIPT_TEXT), texts, limit, progress), Report()
-    try:
-        first = job.checked(counts[0], report, len(counts) > 1, thorough)
-        for count in counts[1:]:
-            states = job.checked(count, report, True)
-            report.extend(compare_ranks(first, states, (counts[0], count), lambda k: job.nudged(counts[0], k)))
-    except LammpsError as error:
+    real("patience", patience, 0)
+    plan = Plan(
+        os.fspath(script),
+        Path(script).absolute().parent.resolve(),
+        read_text(script, MAX_SCRIPT_TEXT),
+        {name: str(value) for name, value in (variables or {}).items()},
+        _users_styles(),
+        Lengths(None if steps is None else whole("steps", steps, 0)),
+        thorough=thorough,
+        keep_states=len(counts) > 1,
+    )
+    first = last = _best_attempt(plan, counts[0], patience, progress)
+    report = first.report
+    for count in counts[1:]:
+        if last.error:
+            break
+        last = _attempt(replace(first.plan, thorough=False), count, progress)
+        report.extend(last.report)
+        if not last.error:
+            pair = counts[0], count
+            report.extend(compare_ranks(first.states, last.states, pair, lambda k: _nudged(first.plan, counts[0], k)))
+    return _concluded(report, last, counts[0])
+
+
+def _concluded(report: Report, last: _Attempt, ranks: int) -> Report:
+    error = last.error
+    if isinstance(error, LammpsError) and last.cut_runs and TOO_EARLY.search(error.message):
+        cause = f"it is checked up to {error.origin} only, which needs an average that a cut run does not reach"
+        report.checks.append(Subject("script", Path(last.plan.name).name, 0, ranks).verdict("unchecked", cause))
+    elif error:
+        report.stopped = str(error)
         if not report.having("differs"):
-            raise
-        report.warn(f"after the differences above, the script failed: {error}")
+            error.report = report
+            raise error
     return report
