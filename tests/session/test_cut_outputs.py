@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import MELT, write
+from support import MELT, cli, write
 from support_disk import on_small_disk, size_limit
 
 from lammps_ext import Batch, LammpsError, Simulation
@@ -68,6 +68,11 @@ def test_a_job_fails():
         (job,) = batch.run("out")
     assert job.status == "failed"
     assert "log.lammps is cut short: it has reached the file size limit" in job.cause
+
+
+def test_run_fails():
+    done = cli("run", write("in.t", MELT + "run 0"), "--log", "/dev/full")
+    assert (done.returncode, "/dev/full is cut short" in done.stderr) == (2, True), done.stderr
 
 
 def test_no_cut_baseline_is_recorded():
