@@ -56,17 +56,8 @@ def _fractions(columns: Mapping[str, Array], box: Box) -> tuple[dict[str, Array]
     return scaled, used
 
 
-def positions_and_images(columns: Mapping[str, Array], box: Box, rotation: Floats | None) -> tuple[Floats, Floats]:
-    """Wrapped positions and image flags, each of shape (atoms, 3). A flag that the columns do not tell is 0.
-
-    `rotation` is that of `Box.from_vectors`, for a general triclinic box.
-    """
-    found = " ".join(columns)
-    if not all(any(axis + form in columns for form in FORMS) for axis in "xy"):
-        raise InputError(f"expected the columns x y z, each plain or as xs, xu or xsu, found {found}")
-    columns = _with_z(columns)
-    if rotation is not None and not np.array_equal(rotation, np.eye(3)):
-        columns = _turned(columns, box, rotation)
+def _by_axis(columns: Mapping[str, Array], box: Box) -> tuple[Floats, Floats]:
+    """Positions and image flags from any mix of forms, by way of the scaled coordinates."""
     scaled, used = _fractions(columns, box)
     fractions, images = np.zeros((2, len(next(iter(scaled.values()), [])), 3))
     for k, axis in enumerate("xyz"):
@@ -74,7 +65,7 @@ def positions_and_images(columns: Mapping[str, Array], box: Box, rotation: Float
         if wrapped is None:
             if unwrapped is None:
                 raise InputError(
-                    f"the box is tilted, so the columns {found} do not tell where the atoms are: "
+                    "the box is tilted, so this mix of coordinates does not tell where the atoms are: "
                     "dump x, y and z in one form"
                 )
             wrapped = unwrapped - np.floor(unwrapped) if box.periodic[k] else unwrapped
@@ -86,6 +77,24 @@ def positions_and_images(columns: Mapping[str, Array], box: Box, rotation: Float
             positions[:, k] = columns[axis]
         elif f"{axis}u" in used and f"{axis}s" not in columns:
             positions[:, k] = columns[f"{axis}u"] - images @ box.vectors[:, k]
+    return positions, images
+
+
+def positions_and_images(columns: Mapping[str, Array], box: Box, rotation: Floats | None) -> tuple[Floats, Floats]:
+    """Wrapped positions and image flags, each of shape (atoms, 3). A flag that the columns do not tell is 0.
+
+    `rotation` is that of `Box.from_vectors`, for a general triclinic box.
+    """
+    if not all(any(axis + form in columns for form in FORMS) for axis in "xy"):
+        raise InputError(f"expected the columns x y z, each plain or as xs, xu or xsu, found {' '.join(columns)}")
+    columns = _with_z(columns)
+    if rotation is not None and not np.array_equal(rotation, np.eye(3)):
+        columns = _turned(columns, box, rotation)
+    if {"x", "y", "z"} <= columns.keys() and not any(axis + form in columns for axis in "xyz" for form in ("u", "su")):
+        positions = np.column_stack([columns[axis] for axis in "xyz"])
+        images = np.column_stack([columns.get(f"i{axis}", np.zeros(len(positions))) for axis in "xyz"])
+    else:
+        positions, images = _by_axis(columns, box)
     if not np.isfinite(positions).all():
         raise InputError(f"the position in row {np.argmin(np.isfinite(positions).all(axis=1)) + 1} is NaN or infinite")
     return positions, images
