@@ -9,7 +9,7 @@ from lammps_ext.model.command import Command
 
 #: Commands that define something that lasts, and that do not move atoms.
 _LASTING = re.compile(
-    r"variable|next|lattice|region|molecule|(un)?(compute|fix)|(compute|fix|neigh|comm|thermo|min|kspace)_modify"
+    r"variable|next|lattice|region|molecule|(un)?(compute|fix)|(compute|fix|comm|thermo|min|kspace)_modify"
     r"|(comm|thermo|min|kspace|run)_style|thermo|neighbor|dielectric|special_bonds"
 )
 #: Fixes that take `append` in place of `file`.

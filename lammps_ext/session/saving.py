@@ -17,6 +17,7 @@ from lammps_ext.io.restart import is_whole_restart
 from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, Replacement, read_text
 from lammps_ext.model.command import Command, id_ranges, logical_lines, render
 from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.model.switches import NO, YES
 from lammps_ext.session.definitions import definitions, since_clear
 from lammps_ext.session.forcefield import live_style
 from lammps_ext.session.interpreter import Interpreter
@@ -51,6 +52,7 @@ def save(session: Session, path: PathLike) -> None:
     atoms = engine.call(take_snapshot, forces=False)
     groups = engine.call(_groups, [command.words[1] for command in history if command.name == "group"])
     settings = [*_force_field(session, atoms, as_data), *definitions(history, groups)]
+    settings += map(Command.parse, session.setup.replay("neigh_modify"))  # there, labels have become numbers
     rest, files = _portable(session, [*settings, *_switched_off(session, history, groups)], target.name)
     lines = [f"{_HEADING}{FORMAT_VERSION}", *session.setup.replay(*_BEFORE_BOX)]
     unwrapping = _unwrapping(session, atoms)
@@ -145,7 +147,7 @@ def _as_data(session: Session, atoms: Snapshot, target: Path, groups: list[str])
     if not set(style.split()) <= {"atomic", "charge", "bond", "angle", "molecular", "full"}:
         raise InputError(f"a data file would not hold all of atom_style {style}: save a restart file")
     for name, words in setup.fixes.items():
-        if words[1] == "property/atom" and {*words[2:]} - {"i_buckled", "ghost", "yes", "no"}:
+        if words[1] == "property/atom" and {*words[2:]} - {"i_buckled", "ghost", *YES, *NO}:
             raise InputError(f"a data file would not hold the values of fix {name} property/atom: save a restart file")
     if lost := [
         words[1] for words in [*setup.fixes.values(), *setup.computes.values()] if _REMEMBERING.fullmatch(words[1])

@@ -21,6 +21,9 @@ ADAPTED = MELT + "variable e equal ramp(1,2)\nfix a all adapt 1 pair lj/cut epsi
 PUSH = "fix a all addforce 1 0 0\n"
 HISTORIES = {
     "an isotope's mass": COPPER + "mass 1 65",
+    "an exclusion by a label that has moved": MELT.replace("1 box\ncreate", "2 box\ncreate").replace("mass 1", "mass *")
+    + "pair_coeff * * 1 1\nset atom 1*9 type 2\nlabelmap atom 1 B 2 A\nneigh_modify exclude type A A\n"
+    "labelmap clear\nlabelmap atom 1 A 2 B",
     "two dimensions": FLAT,
     "a hybrid given twice": MELT + OVERLAY + "pair_modify shift yes\nrun 0\n" + OVERLAY,
     "another time step": MELT + "run 20\ntimestep 0.001",
