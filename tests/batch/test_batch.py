@@ -27,8 +27,7 @@ if "$k == endless" then "run 1000000000"
 velocity all scale ${{T}}
 run 20
 """
-CRASH = "clear\nunits metal\natom_style angle\nregion b block 0 9 0 9 0 9\ncreate_box 1 b angle/types 1\n"
-CRASH += "angle_style mesocnt\npartition yes 1 angle_coeff 1 buckling"
+CRASH = 'shell "kill -SEGV $PPID"'
 PROGRAM = [sys.executable, "-m", "lammps_ext", "batch"]
 
 
@@ -66,7 +65,7 @@ def test_bad_jobs_fail_alone(ranks):
     assert "6 jobs: 2 ok, 3 failed, 1 timeout" in done.stdout
     rows, results = table(), Results("out")
     assert [row["status"] for row in rows] == ["ok", "failed", "failed", "failed", "timeout", "ok"]
-    causes = ["in:12: ERROR: Unknown command", "nowhere.mol", "crash:7: rank", "run 1000000000"]
+    causes = ["in:12: ERROR: Unknown command", "nowhere.mol", "crash:1: rank", "run 1000000000"]
     for row, result, cause in zip(rows[1:5], results[1:5], causes, strict=True):
         assert cause in row["cause"]
         assert row["Temp"] == ""
@@ -225,7 +224,7 @@ def test_mpiexec_goes_on_past_the_job_that_ended_it():
     assert "Start the same command again" in starts[1].stderr
     assert "5 jobs: 1 ok, 3 failed, 1 timeout" in starts[2].stdout
     causes = [row["cause"] for row in table()]
-    assert ("crash:7: a rank crashed: Segmentation fault" in causes[0], "nowhere.mol" in causes[1]) == (True, True)
+    assert ("crash:1: a rank crashed: Segmentation fault" in causes[0], "nowhere.mol" in causes[1]) == (True, True)
 
 
 def test_under_mpiexec_free_ranks_take_the_jobs_of_busy_ones():

@@ -207,7 +207,7 @@ def test_a_cut_run_that_lacks_an_average_is_checked_so_far():
     average = (
         "fix a all ave/time 10 5 50 c_thermo_temp\nrun 50\nvariable a equal f_a\nthermo_style custom step v_a\nrun 50"
     )
-    report = check_script(write("in.average", MELT + average), steps=7)
+    report = check_script(write("in.average", MELT + average), steps=7, patience=0)
     assert report.ok
     assert "in.average:15" in report.having("unchecked")[0].reason
     with pytest.raises(LammpsError, match="Unknown command"):

@@ -20,11 +20,7 @@ FAILURES = {
     "missing file": ("molecule m nowhere.mol", "nowhere.mol"),
     "bad command": ("nonsense", "Unknown command"),
     "lost atoms": (MELT + "velocity all set 9 0 0\nchange_box all boundary f f f\nrun 100", "Lost atoms"),
-    "segmentation fault": (  # inside `partition`, no remedy sees the command that LAMMPS crashes on
-        "units metal\natom_style angle\nregion b block 0 9 0 9 0 9\ncreate_box 1 b angle/types 1\n"
-        "angle_style mesocnt\npartition yes 1 angle_coeff 1 buckling",
-        "Segmentation fault",
-    ),
+    "segmentation fault": ('shell "kill -SEGV $PPID"', "Segmentation fault"),
 }
 
 

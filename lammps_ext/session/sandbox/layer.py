@@ -157,8 +157,8 @@ class Sandbox:
             temporary = session.engine.folder / "tmp"
             temporary.mkdir(exist_ok=True)
             confined = [*confining_command("landlock", [self._writable, str(temporary)]), "sh", "-c", line]
-            wrapper.write_text(shlex.join(["env", f"TMPDIR={temporary}", *confined]))
-            return "shell", "sh", shlex.quote(str(wrapper))
+            wrapper.write_text(shlex.join(["exec", "env", f"TMPDIR={temporary}", *confined]))
+            return "shell", "exec", "sh", shlex.quote(str(wrapper))
         return tuple(words) if line == given else ("shell", line)
 
     def _after_shell(self, session: Session) -> list[str]:
