@@ -105,23 +105,31 @@ def run(files):
     return outcome((folder / "screen").read_text(), folder, ending)
 
 
+class Enough(BaseException):
+    """Stops Hypothesis, which takes every `Exception` for a failure."""
+
+
 def compare(lmp, count):
-    """Compare `count` scripts. Returns how many different ones ended in each way."""
+    """Compare `count` different scripts, where Hypothesis repeats some. Returns how many ended in each way."""
     endings = {}
 
-    @settings(max_examples=count, suppress_health_check=list(HealthCheck))
+    @settings(max_examples=5 * count, suppress_health_check=list(HealthCheck))
     @given(scripts())
     def same(files):
-        theirs = lmp.run(files)
-        assert run(files) == theirs
-        endings[str(files)] = theirs.ending
+        if str(files) not in endings:
+            theirs = lmp.run(files)
+            assert run(files) == theirs
+            endings[str(files)] = theirs.ending
+        if len(endings) == count:
+            raise Enough
 
-    same()
+    with pytest.raises(Enough):
+        same()
     return collections.Counter(endings.values())
 
 
 def test_generated_scripts(lmp):
-    endings = compare(lmp, 50)
+    endings = compare(lmp, 40)
     assert endings["status 0"] >= 15
     assert endings["error"] >= 1
 
@@ -135,7 +143,6 @@ def test_a_wrong_interpreter_is_caught(lmp, monkeypatch):
 
 @pytest.mark.sweep
 def test_two_thousand_generated_scripts(lmp):
-    endings = compare(lmp, 2300)
+    endings = compare(lmp, 2000)
     print(endings)
-    assert endings.total() >= 2000
     assert endings["status 0"] >= 1000
