@@ -27,7 +27,6 @@ from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import Error, InputError, LammpsError, TimeLimitError
 from lammps_ext.io.folders import remove_tree
 from lammps_ext.io.log import UNREADABLE, parse_log
-from lammps_ext.io.text import write_text
 from lammps_ext.model.command import Command
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.outputs import WholeOutputs
@@ -161,7 +160,7 @@ def run_job(comm: Any, private: Path, job: Job, self_timed: bool = False) -> Rec
     own_files, is_script = (LOG, _INPUTS), work.function is None
     with sandboxed(comm, private, Path(work.home), job.folder, own_files, is_script) as sandbox:
         flags = ["-echo", "screen", "-log", "none", "-nocite"]
-        with closing(LocalEngine(comm, flags, capture=sandbox.start / LOG, folder=private)) as engine:
+        with closing(LocalEngine(comm, flags, capture=sandbox.own_folder / LOG, folder=private)) as engine:
             failure, more = _run_in(sandbox, engine, job, report, self_timed)
     if comm.Get_rank() != 0:
         return {}
@@ -189,7 +188,9 @@ def _run_in(
             return
         if path not in used or (whole and used[path] == presence_digest(path)):
             used[path] = file_digest(path) if whole else presence_digest(path)
-            write_text(sandbox.start / _INPUTS, json.dumps(job.inputs(used)))
+            partial = sandbox.own_folder / f"{_INPUTS}.part"  # `write_text` would resolve the path, which is hidden
+            partial.write_text(json.dumps(job.inputs(used)))
+            partial.replace(sandbox.own_folder / _INPUTS)
 
     session = Session(engine, [_own_log, *remedies()])
     session.warn = report.warn

@@ -16,7 +16,10 @@ def within(path: str, folder: str) -> bool:
 
 def remove_tree(folder: PathLike) -> None:
     """Remove a folder if it is there, even with folders in it that are closed, as an overlay leaves them."""
-    shutil.rmtree(folder, ignore_errors=True)
+    with contextlib.suppress(OSError):
+        os.rmdir(folder)
+    if os.path.lexists(folder):
+        shutil.rmtree(folder, ignore_errors=True)
     if not os.path.lexists(folder):
         return
     for parent, names, _ in os.walk(folder):

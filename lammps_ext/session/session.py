@@ -96,11 +96,12 @@ class Session:
 
     def execute(self, command: Command, depth: int = 0) -> None:
         """Pass a command through the layers and on to LAMMPS."""
+        layers, name = self.layers, command.name
         try:
-            while depth < len(self.layers) and command.name not in getattr(self.layers[depth], "sees", command.words):
+            while depth < len(layers) and name not in getattr(layers[depth], "sees", command.words):
                 depth += 1
-            if depth < len(self.layers):
-                self.layers[depth](self, command, lambda passed: self.execute(passed, depth + 1))
+            if depth < len(layers):
+                layers[depth](self, command, lambda passed: self.execute(passed, depth + 1))
             elif command.name != PREPARE:
                 self._send(command)
         except Error as error:

@@ -200,7 +200,7 @@ def work(sim, k):
 
 Batch(work, {"k": [0, 1]}).run("out", comm=MPI.COMM_WORLD)
 """)
-    assert (done.returncode, "FileNotFoundError" in done.stderr) == (1, True)
+    assert (done.returncode, "No such file or directory" in done.stderr) == (1, True)
 
 
 def test_mpiexec_goes_on_past_the_job_that_ended_it():

@@ -41,28 +41,30 @@ def sandboxed(
     scratch = os.path.join(os.path.realpath(private), "sandbox")
     views: list[View] = []
 
-    def open_view() -> tuple[str, str]:
+    def open_view() -> tuple[str, str, str]:
         views.append(_best_view(str(home), str(results) if results else "", scratch, own, script))
-        return views[0].start, views[0].protection
+        return views[0].start, views[0].own_folder, views[0].protection
 
-    start, protection = on_first_rank(comm, open_view)
+    start, own_folder, protection = on_first_rank(comm, open_view)
     try:
         os.chdir(start)
-        yield Sandbox(views[0] if views else None, Path(start), protection, str(results or scratch))
+        yield Sandbox(views[0] if views else None, Path(own_folder), protection, str(results or scratch))
+        comm.Barrier()  # no rank may still need its directory
     finally:
         os.chdir("/")
         for view in views:
             view.close()
-            remove_tree(scratch)
             if results:
                 tidy_results(str(results), str(home))
+            else:
+                remove_tree(scratch)
 
 
 def _best_view(home: str, results: str, scratch: str, own: Collection[str], script: bool) -> View:
     if THIS_PROCESS.kind == "overlay" and script:
         upper = results or os.path.join(scratch, "results")
-        os.makedirs(workspace_of(upper), exist_ok=True)
-        os.makedirs(upper, exist_ok=True)
+        if not results:
+            os.makedirs(upper)
         # The folder of a batch's jobs is writable for the overlays' sake, and may be hidden like any other.
         writable = [folder for folder in THIS_PROCESS.writable if folder != os.path.dirname(results)]
         with contextlib.suppress(OSError):
@@ -78,10 +80,10 @@ def _best_view(home: str, results: str, scratch: str, own: Collection[str], scri
 
 
 class Sandbox:
-    """A layer. `start` is the directory that stands for the user's folder, and `protection` says what guards it."""
+    """A layer. `own_folder` and `protection` are those of the first rank's view."""
 
-    def __init__(self, view: View | None, start: Path, protection: str, writable: str) -> None:
-        self.start, self.protection = start, protection
+    def __init__(self, view: View | None, own_folder: Path, protection: str, writable: str) -> None:
+        self.own_folder, self.protection = own_folder, protection
         self._first_ranks_view, self._writable = view, writable
         self._inputs: Inputs | None = None
         self._messages_read = 0

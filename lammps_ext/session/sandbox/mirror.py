@@ -33,7 +33,8 @@ class Mirror(View):
     """
 
     def __init__(self, home: str, start: str, root: str, protection: str, own: set[str], linked: bool = True) -> None:
-        self.start, self.protection = start, protection
+        self.start = self.own_folder = start
+        self.protection = protection
         self._home, self._root, self._own, self._linked = home, root, own, linked
         #: The user's path behind each link, and behind each copy with the time that it had when it was made.
         self._links: dict[str, str] = {}

@@ -15,6 +15,8 @@ _NEVER_COVERED = ("/dev", "/proc", "/sys")
 #: In the workspace, the changes to the folder F are in UPPER/F, with F spelled as in a URL.
 UPPER = "upper"
 
+_COVERED_BEFORE: set[tuple[str, str]] = set()
+
 
 class Overlay(View):
     """Covers `home`, with its changes going to `results`. Raises OSError where no overlay can be mounted there.
@@ -26,20 +28,30 @@ class Overlay(View):
     protection = "overlay"
 
     def __init__(self, home: str, results: str, workspace: str, writable: list[str]) -> None:
-        _require_own_files(home)
         self.start = home
-        self._writable = writable
+        self._writable, self._workspace = writable, workspace
         self._mounted: list[str] = []
         self._tried = {"/"}
         self._descriptors: list[int] = []
         #: For each covered folder, a path to its changes that no overlay can hide.
         self._uppers: dict[str, str] = {}
         try:
-            self._workspace = self._held(workspace)
-            self._cover(home, self._held(results))
+            self.own_folder = self._held(results)
+            # Once it is known to work, the overlay waits for a command that may write. A tiny job so saves a third.
+            if (home, os.path.dirname(results)) not in _COVERED_BEFORE:
+                _require_own_files(home)
+                self._cover_home()
+                _COVERED_BEFORE.add((home, os.path.dirname(results)))
         except OSError:
             self.close()
             raise
+
+    def _cover_home(self) -> None:
+        if not self._mounted:
+            os.mkdir(self._workspace)
+            self._workspace = self._held(self._workspace)
+            self._cover(self.start, self.own_folder)
+            os.chdir(os.getcwd())
 
     def _held(self, folder: str) -> str:
         self._descriptors.append(os.open(folder, os.O_PATH))
@@ -57,6 +69,7 @@ class Overlay(View):
             kernel.bind(source, path)
 
     def _make_writable(self, path: str) -> None:
+        self._cover_home()
         folder = os.path.realpath(path)
         while not os.path.isdir(folder):
             folder = os.path.dirname(folder)

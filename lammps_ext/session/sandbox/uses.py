@@ -36,6 +36,7 @@ _WRITTEN = {
 _REPORTING_FIXES = re.compile(r"ave/.*|print|saed/vtk")
 #: Fixes that write a file which has a fixed place among their words.
 _WRITING_FIXES = {"reaxff/bonds": 5, "reax/c/bonds": 5, "reaxff/species": 7, "reax/c/species": 7}
+_OTHER_CODE = ("plumed", "colvars", "python", "kim", "quip", "mliap")
 _IS_FILE = re.compile(r"is_file\(\s*([^()]+?)\s*\)")
 
 
@@ -80,8 +81,8 @@ def runs_other_code(command: Command) -> bool:
     """Whether a command starts code that opens files by itself."""
     if command.name == "shell":
         return len(command.words) > 1 and command.words[1] not in SHELL_BUILT_INS
-    style = command.words[3] if command.name == "fix" and len(command.words) > 3 else ""
-    return command.name in ("python", "plugin") or style.startswith(("plumed", "colvars", "python"))
+    styles = {"fix": command.words[3:4], "pair_style": command.arguments}.get(command.name, ())
+    return command.name in ("python", "plugin", "kim") or any(word.startswith(_OTHER_CODE) for word in styles)
 
 
 def looked_for(line: str) -> list[str]:

@@ -10,10 +10,12 @@ from lammps_ext.session.sandbox.uses import Use
 class View(ABC):
     """The user's files as a script sees them. Only the first rank has one, and words start from its directory.
 
-    `start` is the directory that the script begins in, and `protection` a key of `PROTECTIONS`.
+    `start` is the directory that the script begins in, and `protection` a key of `PROTECTIONS`. The package
+    writes its own files among the results by way of `own_folder`.
     """
 
     start: str
+    own_folder: str
     protection: str
 
     @abstractmethod
