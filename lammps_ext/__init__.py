@@ -24,13 +24,16 @@ if TYPE_CHECKING:
     from lammps_ext.model.box import Box as Box
     from lammps_ext.model.molecule import Molecule as Molecule
     from lammps_ext.model.snapshot import Snapshot as Snapshot
-    from lammps_ext.reference.surroundings import Surroundings as Surroundings
+    from lammps_ext.reference.force_settings import ForceSettings as ForceSettings
+    from lammps_ext.reference.force_settings import Surroundings as Surroundings
     from lammps_ext.simulation import Simulation as Simulation
     from lammps_ext.styles import angle as angle
     from lammps_ext.styles import bond as bond
     from lammps_ext.styles import compute as compute
     from lammps_ext.styles import dihedral as dihedral
+    from lammps_ext.styles import fix as fix
     from lammps_ext.styles import improper as improper
+    from lammps_ext.styles import kspace as kspace
     from lammps_ext.styles import pair as pair
     from lammps_ext.styles.base import register as register
     from lammps_ext.styles.nanotube import Nanotube as Nanotube
@@ -53,7 +56,10 @@ _PLACES = {
     "Report": "verify.report",
     "Simulation": "simulation",
     "Snapshot": "model.snapshot",
-    "Surroundings": "reference.surroundings",
+    "ForceSettings": "reference.force_settings",
+    "Surroundings": "reference.force_settings",
+    "fix": "styles.fix",
+    "kspace": "styles.kspace",
     "Template": "styles.template",
     "angle": "styles.angle",
     "bond": "styles.bond",

@@ -25,15 +25,14 @@ from lammps_ext.model.peratom import PerAtom
 from lammps_ext.model.snapshot import TERM_SIZES, Snapshot
 from lammps_ext.model.thermo import Thermo
 from lammps_ext.session import saving
+from lammps_ext.session.building import new_session
 from lammps_ext.session.evaluate import evaluate
-from lammps_ext.session.forcefield import bonded_styles, declares
+from lammps_ext.session.forcefield import bonded_styles
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.loading import load_commands
-from lammps_ext.session.outputs import WholeOutputs, require_whole
-from lammps_ext.session.remedies import remedies
-from lammps_ext.session.remedies.mesocnt import define_buckled
+from lammps_ext.session.outputs import require_whole
 from lammps_ext.session.scripts import lammps_flags
-from lammps_ext.session.session import Session
+from lammps_ext.session.session import PROVIDE, Session
 from lammps_ext.session.templates import add_template, create_box
 from lammps_ext.session.thermo import run_for_thermo
 from lammps_ext.session.variables import define
@@ -86,7 +85,7 @@ class Simulation:
             engine: Engine = RemoteEngine(ranks, arguments, timeout=timeout)
         else:
             engine = LocalEngine(None, arguments) if comm is None else GuestEngine(comm, arguments)
-        self._attach(Session(engine, [*remedies(), WholeOutputs()]))
+        self._attach(new_session(engine))
         try:
             for name, value in (variables or {}).items():
                 define(self.session, name, str(value))
@@ -130,7 +129,7 @@ class Simulation:
     def reset(self) -> None:
         """Start again with a new LAMMPS on the same ranks. Unlike `clear`, this also forgets variables."""
         self._engine.restart()
-        self._attach(Session(self._engine, [*remedies(), WholeOutputs()]))
+        self._attach(new_session(self._engine))
 
     @property
     def ranks(self) -> int:
@@ -193,7 +192,7 @@ class Simulation:
             )
         if self._engine.call(Instance.setting, "box_exist"):
             raise InputError("the simulation already has a box; use the command 'clear' before loading a snapshot")
-        given = self.session.setup.latest
+        given = self.session.state.latest
         if atoms.units and given.get("units", (atoms.units,)) != (atoms.units,):
             raise InputError(f"the snapshot is in {atoms.units} units and the simulation in {given['units'][0]} units")
         style = atom_style or " ".join(given.get("atom_style", ())) or atom_style_for(atoms)
@@ -219,8 +218,8 @@ class Simulation:
 
     def snapshot(self) -> Snapshot:
         """A copy of the system. Its forces are None unless a run has computed them for these positions."""
-        atoms = self._engine.call(take_snapshot, self.session.forces_current and not self.session.sprung)
-        labels = self.session.setup.labels
+        atoms = self._engine.call(take_snapshot, self.session.forces_current and not self.session.has_shake_springs)
+        labels = self.session.state.labels
         return atoms.replace(labels=labels) if any(labels.values()) else atoms
 
     def compute(self, name: str, shape: values.Shape | None = None) -> Any:
@@ -239,9 +238,9 @@ class Simulation:
 
     def _require_finished_average(self, fix: str) -> None:
         """Between its outputs, `fix ave/atom` holds a running sum, and the library hands that out."""
-        words = self.session.setup.fixes.get(fix, ())
-        if words[1:2] == ("ave/atom",) and self.step % int(words[4]):
-            raise InputError(f"fix {fix} has its average only on multiples of step {words[4]}, and this is {self.step}")
+        defined = self.session.state.fixes.get(fix)
+        if defined and defined.style == "ave/atom" and self.step % (period := int(defined.arguments[2])):
+            raise InputError(f"fix {fix} has its average only on multiples of step {period}, and this is {self.step}")
 
     def variable(self, name: str) -> Any:
         """The value of a variable: a number, text, an array or a `PerAtom`."""
@@ -256,10 +255,7 @@ class Simulation:
 
     def per_atom(self, name: str) -> PerAtom:
         """One of LAMMPS's per-atom arrays, such as "omega", or one of `fix property/atom`, such as "i_flag"."""
-        if name == "i_buckled" and declares(self.session, "angle", "mesocnt"):
-            define_buckled(self.session, self.session.execute)
-            if not self.session.forces_current or self.session.sprung:
-                self.session.evaluate_in_place()
+        self.session.execute(Command.of(PROVIDE, name))
 
         def read() -> PerAtom:
             return self._engine.call(values.property_values, name)
@@ -303,7 +299,7 @@ class Simulation:
 
     def _formula(self, name: str, seen: set[str]) -> str:
         """A variable's formula, and those of the variables in it."""
-        style, *words = self.session.setup.variables.get(name, ("",))
+        style, *words = self.session.state.variables.get(name, ("",))
         formula = " ".join(words) if style in ("equal", "vector", "atom", "format") else ""
         inner = {*re.findall(r"\bv_(\w+)", formula), *words[:1] * (style == "format")} - seen
         return " ".join([formula, *(self._formula(other, seen | inner) for other in inner)])

@@ -1,65 +1,26 @@
-"""One instance of each style in the catalogue, and a seeded system for them all."""
+"""The examples that the registry's force styles carry, and a seeded system for them all."""
 
 import itertools
 
 import numpy as np
 from support import BOXES, scattered
 
-from lammps_ext import angle, bond, dihedral, improper, pair
-from lammps_ext.io.locations import find_potential
+from lammps_ext import pair
+from lammps_ext.styles.registry import is_ours, registered_styles
+from lammps_ext.styles.script_state import FORCE_KINDS
 
-BONDED = [
-    bond.Harmonic(250, 1.5),
-    bond.Morse(60, 0.7, 1.6),
-    bond.Fene(30, 9.0, 0.3, 1.7),
-    bond.FeneExpand(30, 9.0, 0.3, 1.5, 0.2),
-    bond.Class2(1.5, 250, -40, 10),
-    bond.Gromos(25, 1.5),
-    bond.Nonlinear(100, 1.5, 8.0),
-    angle.Harmonic(75, 110.1),
-    angle.Charmm(75, 110.1, 20, 2.4),
-    angle.Cosine(75),
-    angle.CosineDelta(75, 110.1),
-    angle.CosinePeriodic(75, -1, 3),
-    angle.CosineShift(75, 110.1),
-    angle.CosineSquared(75, 110.1),
-    angle.Fourier(75, 0.3, 0.5, -0.7),
-    angle.FourierSimple(75, -0.5, 2),
-    angle.Quartic(110.1, 75, -10, 5),
-    dihedral.Harmonic(7.5, -1, 3),
-    dihedral.Opls(1.3, -0.5, 2.0, 0.7),
-    dihedral.Charmm(7.5, 2, 160, 0.0),
-    improper.Harmonic(75, 35.0),
-    improper.Cvff(7.5, -1, 5),
-]
+FORCE_STYLES = [style for (kind, _), style in registered_styles().items() if kind in FORCE_KINDS and is_ours(style)]
+EXAMPLES = [example for style in FORCE_STYLES for example in style.examples()]
+BONDED = [example for example in EXAMPLES if example.kind != "pair"]
+TWO_BODY = [example for example in EXAMPLES if isinstance(example, pair.TwoBody)]
+MANY_BODY = [example for example in EXAMPLES if example.kind == "pair" and not isinstance(example, pair.TwoBody)]
 #: LAMMPS's forces are wrong for these.
-FAULTY = [angle.Mm3(75, 110.1), angle.FourierSimple(75, -0.5, 3), angle.FourierSimple(75, 1, 4)]
+FAULTY = [example for style in FORCE_STYLES if style.kind != "pair" for example in style.faulty_examples()]
 
-LJ = {(1, 1): (0.2, 1.5), (2, 2): (0.05, 1.1), (3, 3): (0.1, 1.3)}
-TWO_BODY = [
-    pair.LjCut(LJ | {(2, 2): (0.05, 1.1, 3.1)}, 4.0, shift=True),
-    pair.LjCut(LJ | {(3, 1): (0.3, 1.0, 3.3)}, 4.0, mix="sixthpower", tail=True),
-    pair.CoulCut({("*", "*"): (), (1, "2*"): (3.0,)}, 4.0),
-    pair.LjCutCoulCut(
-        LJ | {(1, 1): (0.2, 1.5, 3.0), (2, 2): (0.1, 1, 3.2, 4.4)}, 4.0, 3.6, mix="arithmetic", shift=True
-    ),
-    pair.LjCutCoulLong(LJ, 4.0, 4.3, tail=True),
-    pair.LjCutCoulLong(LJ, 4.0, table=0),
-    pair.LjCharmmCoulLong(LJ | {(1, 1): (0.2, 1.5, 0.1, 1.2)}, 3.0, 4.0, table=8),
-    pair.Morse({("*", "*"): (0.4, 1.2, 1.9), (1, 2): (0.1, 2.0, 1.5, 3.0)}, 4.0, shift=True),
-    pair.Buck({("*", "*"): (900, 0.3, 12)}, 4.0, tail=True),
-    pair.Born({("*", "*"): (2.5, 0.3, 1.6, 12, 7)}, 4.0, tail=True),
-    pair.Yukawa({(1, 1): 100, (2, 2): (30, 3.0), (3, 3): 5}, 1.3, 4.0, mix="sixthpower", shift=True),
-    pair.Soft({(1, 1): 10, (2, 2): (30, 3.0), (3, 3): 5}, 4.0, mix="arithmetic"),
-]
-MANY_BODY = [
-    pair.Sw.read("Si.sw", ["Si"] * 3),
-    pair.Sw.read("GaN.sw", ["Ga", "N", "N"]),
-    pair.Nb3bScreened.read("PSiO.nb3b.screened", ["P", "Si", "O"]),
-    pair.Eam(dict.fromkeys([1, 2, 3], str(find_potential("Cu_u3.eam")))),
-    pair.Eam({n: str(find_potential(name)) for n, name in enumerate(["Cu_u3.eam", "Ag_u3.eam", "Ni_u3.eam"], 1)}),
-    pair.EamAlloy(find_potential("CuNi.eam.alloy"), ["Cu", "Ni", "Cu"]),
-]
+
+def example(style):
+    """The last example of a class."""
+    return style.examples()[-1]
 
 
 def name(style):

@@ -28,11 +28,11 @@ from lammps_ext.errors import Error, InputError, LammpsError, TimeLimitError
 from lammps_ext.io.folders import remove_tree
 from lammps_ext.io.log import UNREADABLE, parse_log
 from lammps_ext.model.command import Command
+from lammps_ext.session.building import new_session
 from lammps_ext.session.interpreter import Interpreter
-from lammps_ext.session.outputs import WholeOutputs
-from lammps_ext.session.remedies import remedies
 from lammps_ext.session.sandbox import Sandbox, sandboxed, workspace_of
 from lammps_ext.session.session import Send, Session
+from lammps_ext.session.stages import Stage
 from lammps_ext.session.thermo import full_precision
 from lammps_ext.session.variables import define
 from lammps_ext.simulation import Simulation
@@ -127,7 +127,7 @@ class _Deadline:
     def __call__(self, session: Session, command: Command, send: Send) -> None:
         left = session.engine.once(lambda: self._end - time.monotonic())
         if left > 0:
-            if command.name in ("run", "minimize") and "timer" not in session.setup.latest:
+            if command.name in ("run", "minimize") and "timer" not in session.state.latest:
                 session.unrecorded(f"timer timeout {math.ceil(left)}")
             send(command)
         if left <= 0 or session.engine.once(lambda: time.monotonic() > self._end):
@@ -192,15 +192,16 @@ def _run_in(
             partial.write_text(json.dumps(job.inputs(used)))
             partial.replace(sandbox.own_folder / _INPUTS)
 
-    session = Session(engine, [_own_log, *remedies()])
+    session = new_session(engine)
+    session.add_layers(Stage.LOG, _own_log)
     session.warn = report.warn
     sandbox.attach(session, note)
     if self_timed and work.timeout:
-        session.layers.insert(0, _Deadline(work.timeout))
-    session.layers += [full_precision, WholeOutputs()]
+        session.add_layers(Stage.DEADLINE, _Deadline(work.timeout))
+    session.add_layers(Stage.PRECISION, full_precision)
     if work.check:
         checker = Checker(report)
-        session.layers.insert(1, Watch(checker.visit))
+        session.add_layers(Stage.CHECKS, Watch(checker.visit))
         checker.attach(session)
     try:
         more["values"] = _perform(job, session)

@@ -14,7 +14,7 @@ from lammps_ext.errors import LammpsError
 from lammps_ext.model.arrays import Floats, Ints
 from lammps_ext.model.box import Box
 from lammps_ext.model.command import Word, render
-from lammps_ext.styles.setup import FORCE_KINDS
+from lammps_ext.styles.script_state import FORCE_KINDS
 
 
 class Forces(NamedTuple):

@@ -11,8 +11,8 @@ from lammps_ext.model.arrays import Array, Floats
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference import geometry
 from lammps_ext.reference.evaluation import Evaluation, Tally
+from lammps_ext.reference.force_settings import ForceSettings, listed_pairs
 from lammps_ext.reference.neighbours import Pairs
-from lammps_ext.reference.surroundings import Surroundings, listed_pairs
 
 
 class Curve:
@@ -46,7 +46,7 @@ class Curve:
 
 def embedded_atoms(
     atoms: Snapshot,
-    around: Surroundings,
+    around: ForceSettings,
     cutoff: float,
     embedding: Mapping[int, Curve],
     density: Mapping[int, Curve],

@@ -12,6 +12,9 @@ from lammps_ext.reference.geometry import SMALLEST_SINE, Coordinate
 
 QUANTITIES = ("energy", "energy/atom", "forces", "virial")
 
+#: The largest error that agrees, as a fraction of the quantity's scale.
+TOLERANCE = 1e-10
+
 Formula = Callable[..., Array]
 
 _COMPLEX_STEP = 1e-100
@@ -29,8 +32,8 @@ class Evaluation:
 
     For each quantity, `scales` has the size of the contributions that add up to it, which is what an error is
     measured against, and `slack` bounds the error of the approximations in `notes`. `borderline` counts pairs
-    that lie on their cutoff. `aside` is the part of the energy that LAMMPS does not book under the style itself: a
-    tail correction, or the 1-4 terms of a dihedral.
+    that lie on their cutoff. `unbooked_energy` is the part of the energy that LAMMPS does not book under the style
+    itself: a tail correction, or the 1-4 terms of a dihedral.
     """
 
     ids: Ints
@@ -44,7 +47,12 @@ class Evaluation:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     borderline: int = 0
-    aside: float = 0.0
+    unbooked_energy: float = 0.0
+
+    @property
+    def aside(self) -> float:
+        """Another name for `unbooked_energy`."""
+        return self.unbooked_energy
 
     def quantity(self, name: str) -> Floats:
         """One of `QUANTITIES`."""
@@ -85,7 +93,7 @@ class Tally:
         self._energies, self._forces, self._virial = np.zeros(len(ids)), np.zeros((3, len(ids))), np.zeros((3, 3))
         self._scales, self._slack = _Sizes(len(ids)), _Sizes(len(ids))
         self._clamped = 0
-        self._uniform = self.aside = 0.0
+        self._uniform = self.unbooked_energy = 0.0
         self.terms = self.borderline = 0
         self.notes: list[str] = []
         self.warnings: list[str] = []
@@ -138,7 +146,7 @@ class Tally:
     def add_uniform(self, energy: float, virial: float) -> None:
         """Add an energy that belongs to no atom, and the same to each diagonal part of the virial."""
         self._uniform += energy
-        self.aside += energy
+        self.unbooked_energy += energy
         self._virial += virial * np.eye(3)
         self._scales.virial += abs(virial)
 
@@ -147,7 +155,8 @@ class Tally:
         self._slack.add(atoms, energy, force, reach)
 
     def note(self, text: str) -> None:
-        self.notes += [text] * (text not in self.notes)
+        if text not in self.notes:
+            self.notes.append(text)
 
     def result(self) -> Evaluation:
         notes, scales = list(self.notes), self._scales.totals()
@@ -169,5 +178,5 @@ class Tally:
             tuple(notes),
             tuple(self.warnings),
             self.borderline,
-            self.aside,
+            self.unbooked_energy,
         )

@@ -10,8 +10,8 @@ from lammps_ext.errors import InputError
 from lammps_ext.model.arrays import Array, Floats
 from lammps_ext.reference import geometry
 from lammps_ext.reference.evaluation import Tally
+from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.reference.neighbours import Pairs
-from lammps_ext.reference.surroundings import Surroundings
 
 _SLOPE = 2 / math.sqrt(math.pi)
 #: The rounding of r^2 to the single precision in which LAMMPS looks it up, and of 2 / sqrt(pi) to nine digits.
@@ -33,13 +33,13 @@ def table_spacing(bits: int, inner: float, cutoff: float) -> float:
 
 
 def add_real_space(
-    tally: Tally, pairs: Pairs, charges: Floats, weights: Floats, around: Surroundings, inner: float, spacing: float
+    tally: Tally, pairs: Pairs, charges: Floats, weights: Floats, around: ForceSettings, inner: float, spacing: float
 ) -> None:
     """E = charges (erfc(g r) - (1 - weights)) / r. LAMMPS has a table with this `spacing` beyond `inner`."""
     from scipy.special import erfc
 
     if (g := around.g_ewald) is None:
-        raise InputError("a long-range Coulomb style needs the splitting parameter: give Surroundings(g_ewald=...)")
+        raise InputError("a long-range Coulomb style needs the splitting parameter: give ForceSettings(g_ewald=...)")
     rows, tabled = [pairs.i, pairs.j], pairs.r > inner
     by_polynomial = ~tabled & around.as_lammps
 

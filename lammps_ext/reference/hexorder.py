@@ -17,8 +17,8 @@ import numpy as np
 from lammps_ext.errors import InputError
 from lammps_ext.model.arrays import Array, Bools, Floats, Ints, norms
 from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.reference.force_settings import CUTOFF_ROUNDING, BondDistances, ForceSettings, listed_pairs
 from lammps_ext.reference.neighbours import Pairs, with_images
-from lammps_ext.reference.surroundings import CUTOFF_ROUNDING, BondDistances, Surroundings, listed_pairs
 
 #: A neighbour this close to the vertical, as a fraction of its distance, has no angle.
 _UPRIGHT = 1e-9
@@ -38,7 +38,7 @@ def _phases(d: Floats, degree: int) -> Array:
     return np.exp(1j * degree * np.arctan2(-d[:, 1], -d[:, 0]))
 
 
-def _neighbours(atoms: Snapshot, cutoff: float, members: Bools, around: Surroundings) -> Iterator[Pairs]:
+def _neighbours(atoms: Snapshot, cutoff: float, members: Bools, around: ForceSettings) -> Iterator[Pairs]:
     cutoffs = np.full((atoms.ntypes + 1,) * 2, cutoff)
     for pairs, bonds_apart, _ in listed_pairs(atoms, cutoffs, around):
         yield pairs[members[pairs.j] & ~around.unlisted[bonds_apart] & (norms(pairs.d[:, :2]) > _UPRIGHT * pairs.r)]
@@ -59,7 +59,7 @@ def _shaky(atoms: Snapshot, d: Floats) -> Bools:
     return np.asarray(norms(d[:, :2]) < 1e-5 * np.abs([atoms.box.lo, atoms.box.hi])[:, :2].max())
 
 
-def within_cutoff(atoms: Snapshot, cutoff: float, degree: int, members: Bools, around: Surroundings) -> Order:
+def within_cutoff(atoms: Snapshot, cutoff: float, degree: int, members: Bools, around: ForceSettings) -> Order:
     """Over all the `members` nearer than the cutoff."""
     return _mean(atoms, _neighbours(atoms, cutoff * (1 + CUTOFF_ROUNDING), members, around), degree, cutoff)
 
@@ -70,7 +70,7 @@ def nearest(
     cutoff: float,
     degree: int,
     members: Bools,
-    around: Surroundings,
+    around: ForceSettings,
     closest_to: Array | None = None,
 ) -> Order:
     """Over the `nnn` nearest `members`. An atom that has fewer within the cutoff gets 0.

@@ -20,9 +20,10 @@ from lammps_ext.regression.outcome import Status
 from lammps_ext.regression.sandboxed import case_session
 from lammps_ext.regression.tolerances import Tolerances, tolerance_of
 from lammps_ext.session.interpreter import Interpreter
+from lammps_ext.session.live_view import LiveView
 from lammps_ext.session.session import Session
 from lammps_ext.session.variables import define
-from lammps_ext.styles.setup import FORCE_KINDS
+from lammps_ext.styles.script_state import FORCE_KINDS
 from lammps_ext.verify.compare import VIRIAL_COMPONENTS, Subject
 from lammps_ext.verify.forces import KNOWN_FAULT, check_forces
 
@@ -102,7 +103,7 @@ def _values(instance: Instance, names: list[str]) -> dict[str, Floats]:
 def _measured(session: Session, case: ForceCase, run: str) -> dict[str, Floats]:
     Interpreter(session).run_text(run, case.path.name)
     # A case holds the style's own energy and stress, and LAMMPS's computes would add the tail correction to them.
-    tails = [words for words in session.setup.forces["pair"].modifiers if "tail" in words]
+    tails = [words for words in session.state.forces["pair"].modifiers if "tail" in words]
     session.unrecorded(*["pair_modify tail no"] * bool(tails))
     values = session.engine.call(_values, [name for name in case.expected["init"] if name not in ("stress", "forces")])
     session.unrecorded(*(render("pair_modify", *words) for words in tails))
@@ -147,7 +148,7 @@ def run_case(rank: Rank, case: ForceCase, tolerances: Tolerances) -> tuple[Statu
         later = _differences(
             case, "run", _measured(session, case, "fix 1 all nve\nthermo 2\nrun 4 post no"), tolerances
         )
-        report = check_forces(session)
+        report = check_forces(LiveView(session))
     if first or later:
         start = "It starts at step 0." if first else "Step 0 agrees, and step 4 does not."
         hint = "A case is recorded on one rank. On more, create_atoms numbers atoms anew and random numbers differ."

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from lammps_ext.engine.base import LocalEngine
 from lammps_ext.engine.worker import Rank
-from lammps_ext.session.remedies import remedies
+from lammps_ext.session.building import new_session
 from lammps_ext.session.sandbox import sandboxed
 from lammps_ext.session.session import Session
 
@@ -20,7 +20,7 @@ def case_session(rank: Rank, home: Path) -> Iterator[Session]:
         sandboxed(rank.comm, rank.folder, home) as sandbox,
         closing(LocalEngine(rank.comm, ["-log", "none", "-nocite"], folder=rank.folder)) as engine,
     ):
-        session = Session(engine, remedies(checking=True))
+        session = new_session(engine, checking=True)
         session.warn = lambda message: None
         sandbox.attach(session)
         yield session

@@ -26,8 +26,9 @@ from lammps_ext.regression.sandboxed import case_session
 from lammps_ext.regression.thermo_diff import DEFAULT_TOLERANCE, Difference, first_difference
 from lammps_ext.regression.tolerances import Tolerances, tolerance_of
 from lammps_ext.session.interpreter import Interpreter
-from lammps_ext.session.outputs import WholeOutputs, require_whole
+from lammps_ext.session.outputs import require_whole
 from lammps_ext.session.session import Send, Session
+from lammps_ext.session.stages import Stage
 from lammps_ext.session.thermo import full_precision
 from lammps_ext.session.variables import define
 from lammps_ext.verify.compare import Subject
@@ -81,7 +82,7 @@ def _start(rank: Rank, script: Script) -> tuple[float | None, Floats, Box | None
         send(command)
 
     with case_session(rank, script.path.parent) as session:
-        session.layers.insert(1, stop)
+        session.add_layers(Stage.CHECKS, stop)
         try:
             _interpret(session, script)
         except _Started:
@@ -96,20 +97,21 @@ def _observe(rank: Rank, script: Script, start: bool, nudged: bool) -> Seen:
     def watch(session: Session, command: Command, send: Send) -> None:
         nonlocal random, runs
         if command.name in ("run", "minimize") and session.engine.call(Instance.setting, "box_exist"):
-            random, runs = random or rank_random_style(session.setup), runs + 1
+            random, runs = random or rank_random_style(session.state), runs + 1
             if nudged and "pre" not in command.words:
                 session.engine.call(nudge_positions)
         send(command)
 
     with case_session(rank, script.path.parent) as session:
-        session.layers += [watch, full_precision, WholeOutputs()]
+        session.add_layers(Stage.OBSERVERS, watch)
+        session.add_layers(Stage.PRECISION, full_precision)
         try:
             _interpret(session, script)
             require_whole(session)
         except Error as error:
             failure = str(error)
         screen = session.engine.call(Instance.output)
-        recording = Recording(screen.partition("\n")[0], script.ranks, session.setup.units, parse_log(screen))
+        recording = Recording(screen.partition("\n")[0], script.ranks, session.state.units, parse_log(screen))
     energy, atoms, box = _start(rank, script) if start and runs else (None, recording.atoms, None)
     return Seen(replace(recording, energy=energy, atoms=atoms), failure, random, box)
 

@@ -1,1 +1,1 @@
-"""Commands on their way to an engine: control flow, variables, remedies for LAMMPS's faults, and the record."""
+"""Commands on their way to an engine: control flow, variables, workarounds for LAMMPS's faults, and the record."""

@@ -9,28 +9,24 @@ from typing import Any
 import numpy as np
 
 from lammps_ext.engine import callbacks
-from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.saed import live_pattern
-from lammps_ext.engine.values import group_members, output_of, property_values
+from lammps_ext.engine.values import output_of, property_values
 from lammps_ext.errors import InputError, LammpsError
-from lammps_ext.model.arrays import Array, Bools
+from lammps_ext.model.arrays import Array
 from lammps_ext.model.command import Command
 from lammps_ext.model.pattern import Pattern
 from lammps_ext.model.snapshot import Snapshot
-from lammps_ext.session.forcefield import live_style, special_weights, stateful_style
-from lammps_ext.session.ghosts import set_ghost_reach
-from lammps_ext.session.remedies.hexorder import StandIn
+from lammps_ext.session.current import stateful_style
+from lammps_ext.session.forcefield import live_style, special_weights
+from lammps_ext.session.ghosts import GhostReach, restore_ghost_reach, set_ghost_reach
+from lammps_ext.session.live_view import members
 from lammps_ext.session.session import Session
+from lammps_ext.session.workarounds.hexorder import StandIn
 from lammps_ext.styles.compute import Compute, Coord, HexOrder, HexOrderResult
+from lammps_ext.styles.compute.hexorder import as_complex
 from lammps_ext.styles.compute.saed import Saed, units_problem
 
 _ID = "evaluated"
-
-
-def members(session: Session, group: str) -> Bools:
-    if not session.engine.call(Instance.has, "group", group):
-        raise InputError(f"there is no group {group!r}")
-    return np.asarray(session.engine.call(group_members, group).values)
 
 
 def own_values(session: Session, compute: Compute, shape: Any) -> Any:
@@ -42,11 +38,6 @@ def own_values(session: Session, compute: Compute, shape: Any) -> Any:
     finally:
         if session.engine.alive:
             session.unrecorded(f"uncompute lammps_ext_{_ID}")
-
-
-def as_complex(columns: Array) -> Array:
-    """Columns of real and imaginary parts, in turn, as complex columns."""
-    return np.ascontiguousarray(columns, dtype=np.float64).view(np.complex128)
 
 
 @singledispatch
@@ -73,14 +64,14 @@ def _(compute: HexOrder, session: Session, atoms: Snapshot, method: str | None) 
         return compute(atoms, group, around)
     stand_in = StandIn(session, f"lammps_ext_{_ID}", Command.parse(compute.commands()[0]).words[2:])
     try:
-        set_ghost_reach(session, max(stand_in.plan(callbacks.ALWAYS), session.ghost_reach))
+        set_ghost_reach(session, max(stand_in.plan(callbacks.ALWAYS), session.feature(GhostReach).cutoff))
         session.evaluate_in_place()
         columns = session.engine.call(property_values, stand_in.array, 3 * stand_in.selections).values * group[:, None]
     finally:
         if session.engine.alive:
             session.unrecorded(f"uncompute {stand_in.name}")
             stand_in.drop()
-            set_ghost_reach(session, session.ghost_reach)
+            restore_ghost_reach(session)
     values, counts = np.split(columns, [2 * stand_in.selections], axis=1)
     return HexOrderResult(
         atoms, as_complex(values), counts.astype(np.int32), tuple(map(str, compute.types)), compute.degree, group

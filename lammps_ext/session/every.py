@@ -114,7 +114,7 @@ def execute_between(session: Session, command: Command) -> None:
 @contextmanager
 def _frozen_formulas(session: Session, command: Command) -> Iterator[None]:
     """While this lasts, the variables that a command names have numbers in place of `ramp()` and the like."""
-    defined = session.setup.variables
+    defined = session.state.variables
     formulas = {name: words[1] for name, words in defined.items() if words[0] in ("equal", "atom", "vector")}
     named = {*command.arguments, *re.findall(r"\bv_(\w+)", command.text)} & formulas.keys()
     while more := {*re.findall(r"\bv_(\w+)", " ".join(map(formulas.__getitem__, named)))} & formulas.keys() - named:

@@ -11,28 +11,20 @@ import numpy as np
 from lammps_ext.engine.atoms import has_templates
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.values import group_members
-from lammps_ext.errors import InputError, NotModelledError
+from lammps_ext.errors import NotModelledError
 from lammps_ext.io.numbers import is_number, to_float, to_int
 from lammps_ext.model.arrays import Floats
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.switches import NO, YES
-from lammps_ext.reference.surroundings import Exclusion, Surroundings
+from lammps_ext.reference.force_settings import Exclusion, ForceSettings
 from lammps_ext.session.session import Session
-from lammps_ext.styles.base import plain_name
-from lammps_ext.styles.bonded import ByType
-from lammps_ext.styles.declaration import Declaration, Part, Words
+from lammps_ext.styles.bonded import ByType, merged_styles
 from lammps_ext.styles.pair import LjCharmmCoulLong
-from lammps_ext.styles.setup import Setup
-
-#: Pair styles that need their bonded pairs, so that LAMMPS keeps those on the list for all styles.
-_KEEP_SPECIAL = re.compile(r"coul/(wolf|dsf|exclude)|^thole|^amoeba|^hippo|^sph/")
-
-#: Pair styles and fixes that draw random numbers or keep a history whenever forces are computed. The
-#: thermostats tgnvt and tgnpt crash if their output is read before a run has set them up, and fix phonon if it
-#: sees a second run end.
-_STATEFUL = re.compile(
-    r"dpd|brownian|dsmc|^multi/lucy|^qeq|^acks2|^qtpie|^electrode|^polarize|^balance|^neb|^pimd|^atc|^tgn|^phonon"
-)
+from lammps_ext.styles.recorded import Words
+from lammps_ext.styles.registry import plain_name
+from lammps_ext.styles.script_state import ScriptState
+from lammps_ext.styles.style_commands import StyleCommands, SubStyle
+from lammps_ext.styles.traits import Trait
 
 
 def live_style(session: Session, kind: str) -> str:
@@ -40,9 +32,9 @@ def live_style(session: Session, kind: str) -> str:
     return str(session.engine.call(Instance.value, f"{kind}_style") or "none")
 
 
-def live_parts(session: Session, kind: str) -> list[Part]:
+def live_sub_styles(session: Session, kind: str) -> list[SubStyle]:
     """The styles of one kind that LAMMPS has now, each with what the commands have said about it."""
-    engine, declared, style = session.engine, session.setup.forces[kind], live_style(session, kind)
+    engine, declared, style = session.engine, session.state.forces[kind], live_style(session, kind)
     if style == "none":
         return []
     ntypes = engine.call(Instance.setting, "ntypes" if kind == "pair" else f"n{kind}types")
@@ -50,17 +42,17 @@ def live_parts(session: Session, kind: str) -> list[Part]:
     units = engine.call(Instance.value, "units")
     if plain_name(style) != plain_name(declared.style):
         reason = declared.unknown or "it was set by a command that cannot be followed from outside LAMMPS"
-        (part,) = Declaration(kind, style.replace("hybrid", "some"), rows=declared.rows).parts(ntypes, units, ())
+        (part,) = StyleCommands(kind, style.replace("hybrid", "some"), rows=declared.rows).sub_styles(ntypes, units, ())
         # A bonded style has no settings besides its coefficients, so it is known once they are all given again.
         complete = kind != "pair" and not style.startswith("hybrid") and len(part.coefficients) == ntypes
         return [replace(part, name=style, unknown="" if complete else reason)]
-    parts = declared.parts(ntypes, units, known)
-    if any(words[1].startswith("adapt") and kind in words for words in session.setup.fixes.values()):
+    parts = declared.sub_styles(ntypes, units, known)
+    if any(words[1].startswith("adapt") and kind in words for words in session.state.fixes.values()):
         parts = [replace(part, unknown="fix adapt changes its coefficients") for part in parts]
     return parts
 
 
-def exclusion_rules(setup: Setup) -> list[Words]:
+def exclusion_rules(setup: ScriptState) -> list[Words]:
     """The words after each `neigh_modify exclude` that is in force."""
     rules: list[Words] = []
     for words in setup.kept.get("neigh_modify", []):
@@ -73,11 +65,10 @@ def exclusion_rules(setup: Setup) -> list[Words]:
     return rules
 
 
-def special_weights(session: Session) -> Surroundings:
+def special_weights(session: Session) -> ForceSettings:
     """What `special_bonds` does to the neighbour list of the live simulation."""
-    declared = session.setup.forces["pair"]
-    needs_special = any(_KEEP_SPECIAL.search(word) for word in (declared.style, *declared.arguments))
-    return Surroundings(
+    needs_special = bool(session.state.having(Trait.KEEPS_SPECIAL, "pair"))
+    return ForceSettings(
         special_lj=tuple(session.engine.call(Instance.value, "special_lj")[1:]),
         special_coul=tuple(session.engine.call(Instance.value, "special_coul")[1:]),
         keeps_special=needs_special or live_style(session, "kspace") != "none",
@@ -89,9 +80,9 @@ def _require_terms(session: Session) -> None:
         raise NotModelledError("the bonds of atom_style template cannot be read from LAMMPS")
 
 
-def neighbour_list_settings(session: Session, atoms: Snapshot) -> Surroundings:
+def neighbour_list_settings(session: Session, atoms: Snapshot) -> ForceSettings:
     """All that decides which pairs are on LAMMPS's neighbour list."""
-    setup, engine = session.setup, session.engine
+    setup, engine = session.state, session.engine
     special = setup.latest.get("special_bonds", ())
     if any(word in ("angle", "dihedral") and after in YES for word, after in itertools.pairwise(special)):
         raise NotModelledError("special_bonds angle yes and dihedral yes are not modelled")
@@ -110,13 +101,13 @@ def neighbour_list_settings(session: Session, atoms: Snapshot) -> Surroundings:
     return replace(special_weights(session), exclusions=tuple(exclusions), as_lammps=True)
 
 
-def surroundings(session: Session, atoms: Snapshot, part: Part) -> Surroundings:
+def force_settings(session: Session, atoms: Snapshot, part: SubStyle) -> ForceSettings:
     """What decides which pairs a style sees in the live simulation."""
-    dielectric = to_float(session.setup.latest.get("dielectric", ("1",))[0])
+    dielectric = to_float(session.state.latest.get("dielectric", ("1",))[0])
     if part.kind != "pair":
         _require_terms(session)
         weighted = (part.kind, plain_name(part.name)) == ("dihedral", "charmm")
-        return Surroundings(
+        return ForceSettings(
             as_lammps=True, dielectric=dielectric, one_four=_one_four(session, atoms) if weighted else None
         )
     if "special" in part.modifiers or part.modifiers.get("compute", ("yes",))[0] in NO:
@@ -129,7 +120,7 @@ def surroundings(session: Session, atoms: Snapshot, part: Part) -> Surroundings:
 
 
 def _one_four(session: Session, atoms: Snapshot) -> tuple[Floats, Floats] | None:
-    for part in live_parts(session, "pair"):
+    for part in live_sub_styles(session, "pair"):
         if re.fullmatch("lj/charmm/coul/(long|charmm|msm)", plain_name(part.name)) and not (
             part.hybrid or part.unknown
         ):
@@ -140,7 +131,7 @@ def _one_four(session: Session, atoms: Snapshot) -> tuple[Floats, Floats] | None
 
 def _splitting(session: Session, cutoff: float) -> tuple[float, float]:
     """The Ewald parameter g, and its relative error. Unless a command sets it, LAMMPS tells it only on the screen."""
-    words = [word for words in session.setup.kept.get("kspace_modify", []) for word in words]
+    words = [word for words in session.state.kept.get("kspace_modify", []) for word in words]
     given = [to_float(value) for word, value in itertools.pairwise(words) if word == "gewald"]
     if given and given[-1]:
         return given[-1], 0.0
@@ -155,38 +146,10 @@ def _splitting(session: Session, cutoff: float) -> tuple[float, float]:
 
 def declares(session: Session, kind: str, name: str) -> bool:
     """Whether the commands so far have set this style, alone or in a hybrid."""
-    declared = session.setup.forces[kind]
+    declared = session.state.forces[kind]
     return name in map(plain_name, declared.arguments if declared.hybrid else [declared.style])
 
 
 def bonded_styles(session: Session, kind: str, only: str = "") -> ByType | None:
     """The live bond, angle, ... styles, or `only` the one of that name. None unless all of them are known."""
-    parts = live_parts(session, kind)
-    try:
-        tables = [part.interaction() for part in parts if plain_name(part.name) == (only or plain_name(part.name))]
-    except (NotModelledError, InputError):
-        return None
-    styles = [entry for table in tables if isinstance(table, ByType) for entry in table.styles]
-    return ByType(styles, complete=not parts[0].hybrid) if styles else None
-
-
-def stateful_style(session: Session) -> str:
-    """A style that one more evaluation of the forces would disturb, if there is one."""
-    declared = session.setup.forces["pair"]
-    names = [declared.style, *declared.arguments * declared.hybrid, *(fix[1] for fix in session.setup.fixes.values())]
-    return next((name for name in names if _STATEFUL.search(name)), "")
-
-
-def refused_by_minimizer(session: Session) -> str:
-    """A fix that runs, but makes even a minimization of no steps fail, if there is one."""
-    for name, (_, style, *words) in session.setup.fixes.items():
-        style, varying = plain_name(style), any(word.startswith("v_") for word in words[:3])
-        if style in ("addforce", "efield", "efield/tip4p") and varying and not {"energy", "potential"} & {*words}:
-            return f"fix {name} {style} has a variable force and no energy"
-        if style == "setforce" and any(
-            word != "NULL" and (word.startswith("v_") or to_float(word)) for word in words[:3]
-        ):
-            return f"fix {name} {style} sets a force other than zero"
-        if style == "pafi":
-            return f"fix {name} {style} needs another minimizer"
-    return ""
+    return merged_styles(live_sub_styles(session, kind), only)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass
 
 from lammps_ext.errors import InputError
 from lammps_ext.io.text import read_text
@@ -22,13 +23,20 @@ _DEFAULT_SKINS = {
 }
 
 
+@dataclass
+class GhostReach:
+    """The longest cutoff of the computes that Python does inside a run."""
+
+    cutoff: float = 0.0
+
+
 def skin(session: Session) -> float:
-    given = session.setup.latest.get("neighbor")
-    return float(given[0]) if given else _DEFAULT_SKINS[session.setup.units]
+    given = session.state.latest.get("neighbor")
+    return float(given[0]) if given else _DEFAULT_SKINS[session.state.units]
 
 
 def _given(session: Session, keyword: str, default: str) -> str:
-    words = [word for words in session.setup.kept.get("comm_modify", []) for word in words]
+    words = [word for words in session.state.kept.get("comm_modify", []) for word in words]
     return Command.of("comm_modify", *words).option(keyword, default)
 
 
@@ -39,6 +47,11 @@ def set_ghost_reach(session: Session, cutoff: float = 0.0) -> None:
         session.unrecorded(render("comm_modify", "cutoff", max(reach, float(_given(session, "cutoff", "0")))))
     elif reach:
         raise InputError("this compute needs 'comm_modify mode single'")
+
+
+def restore_ghost_reach(session: Session) -> None:
+    """Have ghost atoms cover what the session's own computes need."""
+    set_ghost_reach(session, session.feature(GhostReach).cutoff)
 
 
 def pair_cutoff(session: Session) -> float | None:

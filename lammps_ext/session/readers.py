@@ -9,8 +9,8 @@ from lammps_ext.engine.callbacks import Schedule
 from lammps_ext.engine.instance import Instance
 from lammps_ext.model.command import Command
 from lammps_ext.session.session import Session
-from lammps_ext.styles.declaration import Words
-from lammps_ext.styles.setup import Setup
+from lammps_ext.styles.recorded import Words
+from lammps_ext.styles.script_state import ScriptState
 
 Period = tuple[int, int, int]
 
@@ -36,7 +36,7 @@ def _definition_references(words: Words) -> set[str]:
     )
 
 
-def dependents(setup: Setup, compute: str) -> set[str]:
+def dependents(setup: ScriptState, compute: str) -> set[str]:
     """The compute, and every compute and variable that is made from it."""
     uses = {f"c_{name}": _definition_references(words) for name, words in setup.computes.items()}
     uses |= {
@@ -49,7 +49,7 @@ def dependents(setup: Setup, compute: str) -> set[str]:
     return found
 
 
-def reads(setup: Setup, compute: str, command: Command) -> bool:
+def reads(setup: ScriptState, compute: str, command: Command) -> bool:
     return bool(_references(command.words) & dependents(setup, compute))
 
 
@@ -57,7 +57,7 @@ def _every(word: str) -> list[Period]:
     return [] if word == "0" else [(int(word), 1, int(word))] if word.isdigit() else [_EVERY_STEP]
 
 
-def periods(setup: Setup, compute: str, but: Iterable[str] = ()) -> list[Period] | None:
+def periods(setup: ScriptState, compute: str, but: Iterable[str] = ()) -> list[Period] | None:
     """When dumps, thermo output and fixes other than those in `but` read a compute. None if nothing does."""
     wanted, found = dependents(setup, compute), []
     for name, words in setup.dumps.items():
@@ -89,7 +89,7 @@ def run_span(session: Session, command: Command) -> tuple[int, int]:
 
 def schedule(session: Session, compute: str, command: Command, but: Iterable[str] = (), last: bool = True) -> Schedule:
     """The steps of a run on which a compute must be current. With `last`, the final one always is."""
-    listed = periods(session.setup, compute, but)
+    listed = periods(session.state, compute, but)
     if command.name != "run":  # a minimization can end, and write its output, on any step
         return Schedule((_EVERY_STEP,) if last or listed is not None else ())
     start, end = run_span(session, command)

@@ -71,5 +71,5 @@ def mended(session: Session, molecule: Molecule) -> Molecule:
 
 def used_as_rigid(session: Session, name: str) -> bool:
     """Whether a fix is ready to make rigid bodies from a template."""
-    fixes = [words for words in session.setup.fixes.values() if words[1].startswith("rigid")]
+    fixes = [words for words in session.state.fixes.values() if words[1].startswith("rigid")]
     return any(words[k : k + 2] == ("mol", name) for words in fixes for k in range(len(words)))

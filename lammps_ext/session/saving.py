@@ -25,16 +25,12 @@ from lammps_ext.session.loading import load_commands
 from lammps_ext.session.outputs import WRITE_ERROR
 from lammps_ext.session.session import Session
 from lammps_ext.styles.template import split_entries
+from lammps_ext.styles.traits import Trait
 
 FORMAT_VERSION = 1
 _HEADING = "# lammps_ext resume script, format "
 #: Commands that must come before the box, and that neither kind of file holds.
 _BEFORE_BOX = ("package", "suffix", "newton", "atom_modify", "processors")
-#: Fixes and computes with a memory, which LAMMPS keeps in a restart file only.
-_REMEMBERING = re.compile(
-    r"n(vt|pt|ph)(/.*)?|rigid/n(vt|pt|ph).*|temp/cs(vr|ld)|spring/(self|rg|chunk)|ti/spring|store/state|move|deposit"
-    r"|gcmc|msd(/.*)?|vacf|displace/atom"
-)
 
 
 def script_path(path: PathLike) -> Path:
@@ -52,9 +48,9 @@ def save(session: Session, path: PathLike) -> None:
     atoms = engine.call(take_snapshot, forces=False)
     groups = engine.call(_groups, [command.words[1] for command in history if command.name == "group"])
     settings = [*_force_field(session, atoms, as_data), *definitions(history, groups)]
-    settings += map(Command.parse, session.setup.replay("neigh_modify"))  # there, labels have become numbers
+    settings += map(Command.parse, session.state.replay("neigh_modify"))  # there, labels have become numbers
     rest, files = _portable(session, [*settings, *_switched_off(session, history, groups)], target.name)
-    lines = [f"{_HEADING}{FORMAT_VERSION}", *session.setup.replay(*_BEFORE_BOX)]
+    lines = [f"{_HEADING}{FORMAT_VERSION}", *session.state.replay(*_BEFORE_BOX)]
     unwrapping = _unwrapping(session, atoms)
     with Replacement(durable=True) as replacement:
         if as_data:
@@ -96,7 +92,7 @@ def _unwrapping(session: Session, atoms: Snapshot) -> list[str]:
 
     Only a run shifts an atom's velocity as it wraps it. Reading a file, or a set-up between runs, wraps it without.
     """
-    deforms = [words for words in session.setup.fixes.values() if words[1].startswith("deform")]
+    deforms = [words for words in session.state.fixes.values() if words[1].startswith("deform")]
     if not any(("remap", "v") in itertools.pairwise(words) for words in deforms) or atoms.images is None:
         return []
     fractions = atoms.box.fractional(atoms.positions)
@@ -130,28 +126,26 @@ def _prepare_restart(session: Session, atoms: Snapshot) -> list[str]:
     if session.values_current and all(atoms.box.periodic):
         return ["noinit"]
     session.evaluated_elsewhere()
-    if not any(words[1] == "vector" for words in session.setup.fixes.values()):
+    if not any(words[1] == "vector" for words in session.state.fixes.values()):
         return []
     try:  # a minimization of no steps sets up for a run that ends on this step
         session.unrecorded("min_style cg", "minimize 0 0 0 0")
     finally:
         if session.engine.alive:
-            session.unrecorded(*session.setup.replay("min_style", "min_modify"))
+            session.unrecorded(*session.state.replay("min_style", "min_modify"))
     return ["noinit"]
 
 
 def _as_data(session: Session, atoms: Snapshot, target: Path, groups: list[str]) -> tuple[str, list[str]]:
     """The text of the data file, and the commands that load it."""
-    engine, setup = session.engine, session.setup
+    engine, setup = session.engine, session.state
     style = " ".join(setup.latest.get("atom_style") or [engine.call(Instance.value, "atom_style")])
     if not set(style.split()) <= {"atomic", "charge", "bond", "angle", "molecular", "full"}:
         raise InputError(f"a data file would not hold all of atom_style {style}: save a restart file")
     for name, words in setup.fixes.items():
         if words[1] == "property/atom" and {*words[2:]} - {"i_buckled", "ghost", *YES, *NO}:
             raise InputError(f"a data file would not hold the values of fix {name} property/atom: save a restart file")
-    if lost := [
-        words[1] for words in [*setup.fixes.values(), *setup.computes.values()] if _REMEMBERING.fullmatch(words[1])
-    ]:
+    if lost := setup.having(Trait.REMEMBERS, "fix", "compute"):
         session.warn(f"after {target.name}, {', '.join(lost)} will start afresh: a restart file keeps their state")
     text = format_data(atoms.replace(box=atoms.box.enclosing(atoms.positions)), style)
     room = {f"extra/{kind}/per/atom": engine.call(Instance.setting, f"{kind}_per_atom") for kind in atoms.type_counts}
@@ -193,10 +187,10 @@ def _time(instance: Instance) -> float:
 def _force_field(session: Session, atoms: Snapshot, as_data: bool) -> list[Command]:
     commands = [
         Command.of("labelmap", kind, *(word for pair in labels.items() for word in pair))
-        for kind, labels in session.setup.labels.items()
+        for kind, labels in session.state.labels.items()
         if labels
     ]
-    for kind, declared in session.setup.forces.items():
+    for kind, declared in session.state.forces.items():
         if live_style(session, kind) == "none":
             continue
         if not declared.unknown:
@@ -205,7 +199,7 @@ def _force_field(session: Session, atoms: Snapshot, as_data: bool) -> list[Comma
             raise InputError(f"cannot save the {kind} style with a data file ({declared.unknown}): save a restart file")
         else:
             session.warn(f"the {kind} style will resume with what the restart file keeps of it: {declared.unknown}")
-    if session.setup.forces["pair"].files and atoms.masses is not None:  # a potential file may set its own
+    if session.state.forces["pair"].files and atoms.masses is not None:  # a potential file may set its own
         commands += [Command.of("mass", number, mass) for number, mass in enumerate(atoms.masses.tolist(), 1)]
     return commands
 

@@ -46,14 +46,13 @@ def run_script(
 def run_on_rank(rank: Rank, text: str, name: str, variables: dict[str, str], flags: list[str], fast_saed: bool) -> int:
     """Each rank reads the script for itself, so that no command waits for a message from the parent."""
     # Imported here so that the parent, which only waits, starts the ranks without loading NumPy first.
+    from lammps_ext.session.building import new_session
     from lammps_ext.session.interpreter import Interpreter
-    from lammps_ext.session.outputs import WholeOutputs, require_whole
-    from lammps_ext.session.remedies import remedies
-    from lammps_ext.session.session import Session
+    from lammps_ext.session.outputs import require_whole
     from lammps_ext.session.variables import define
 
     engine = LocalEngine(rank.comm, flags, capture=False, folder=rank.folder)
-    session = Session(engine, [*remedies(fast_saed=fast_saed), WholeOutputs()])
+    session = new_session(engine, fast_saed=fast_saed)
     session.warn = lambda message: print(f"WARNING: lammps_ext: {message}", flush=True) if engine.speaks else None
     try:
         for variable, value in variables.items():

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import bisect
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 from lammps_ext.engine.base import Engine
 from lammps_ext.engine.instance import Instance
@@ -15,12 +16,13 @@ from lammps_ext.engine.probe import energy_is_tallied, evaluate_in_place
 from lammps_ext.engine.segments import Segment, expand_after
 from lammps_ext.errors import Error, LammpsWarning
 from lammps_ext.io.text import write_text
-from lammps_ext.model.box import Box
 from lammps_ext.model.command import NO, Command, render
+from lammps_ext.session.stages import Stage
 from lammps_ext.styles.base import Wrapper
-from lammps_ext.styles.setup import Setup
+from lammps_ext.styles.script_state import ScriptState
 from lammps_ext.styles.template import Entry
 
+T = TypeVar("T")
 Send = Callable[[Command], None]
 
 #: Commands after which every compute still gives what it gave.
@@ -36,6 +38,8 @@ _KEEP_FORCES = _KEEP_VALUES | {
 CONSTRAINTS = ("shake", "rattle")
 #: A command that only the layers see.
 PREPARE = "lammps_ext_prepare"
+#: Another, before the per-atom property that it names is read.
+PROVIDE = "lammps_ext_provide"
 #: The commands before which forces are about to be computed.
 EVALUATIONS = ("run", "minimize", "rerun", PREPARE)
 
@@ -56,26 +60,24 @@ class Session:
     `forces_current` and `values_current` tell whether the last run still describes the system, and `changes`
     counts the commands that may have given a check something new to see. `literals` has the variables whose values
     must stay one word, whatever characters they hold, and `templates` the files and models of each molecule template.
-    `found` keeps the outcome of trials that tell whether this LAMMPS has a fault, and `ghost_reach` is the
-    longest cutoff of the computes that Python does inside a run. `meshes` has the box that each compute saed was
-    defined in.
+    `found` keeps the outcome of trials that tell whether this LAMMPS has a fault. What else a feature must
+    remember, it keeps in `feature`.
     """
 
-    def __init__(self, engine: Engine, layers: Iterable[Layer] = ()) -> None:
+    def __init__(self, engine: Engine) -> None:
         self.engine = engine
-        self.layers = list(layers)
-        self.setup = Setup()
+        self.layers: list[Layer] = []
+        self._stages: list[Stage] = []
+        self._features: dict[type, Any] = {}
+        self.state = ScriptState()
         self.history: list[str] = []
         self.files: dict[str, str] = {}
         self.templates: dict[str, list[tuple[Path, Entry]]] = {}
-        self.meshes: dict[str, Box] = {}
         self.found: dict[str, bool] = {}
         self.literals: dict[str, str] = {}
         self.forces_current = self.values_current = self.computes_ready = False
         #: Whether the total energy and forces hold the springs that SHAKE turns into for `evaluate_in_place`.
-        self.sprung = False
-        #: Whether `create_box` chose an atom style with spheres by itself.
-        self.chose_spheres = False
+        self.has_shake_springs = False
         #: The segment of a `run ... every` whose commands are being carried out.
         self.segment: Segment | None = None
         self.locate: Callable[[str], Path] = lambda name: Path(engine.directory, name)
@@ -87,8 +89,19 @@ class Session:
         self.refuses_evaluation = ""
         self.warn: Callable[[str], None] = self._warn
         self.changes = 0
-        self.ghost_reach = 0.0
         self._probed = False
+
+    def add_layers(self, stage: Stage, *layers: Layer) -> None:
+        place = bisect.bisect_right(self._stages, stage)
+        self.layers[place:place] = layers
+        self._stages[place:place] = [stage] * len(layers)
+
+    def feature(self, kind: type[T]) -> T:
+        """The one instance of a class in which a feature keeps its state. `clear` starts it afresh."""
+        if kind not in self._features:
+            self._features[kind] = kind()
+        found: T = self._features[kind]
+        return found
 
     def _warn(self, message: str) -> None:
         if self.engine.speaks:
@@ -102,7 +115,7 @@ class Session:
                 depth += 1
             if depth < len(layers):
                 layers[depth](self, command, lambda passed: self.execute(passed, depth + 1))
-            elif command.name != PREPARE:
+            elif command.name not in (PREPARE, PROVIDE):
                 self._send(command)
         except Error as error:
             raise error.with_traceback(None) from None  # the way through the layers tells a user nothing
@@ -136,21 +149,21 @@ class Session:
         self.record(command, directory)
         if running:
             self.forces_current = self.values_current = True
-            self.sprung = False
+            self.has_shake_springs = False
             self._probed, self.computes_ready = False, True
         elif command.name == "read_restart":
-            self.setup.units = self.engine.call(Instance.value, "units")
+            self.state.units = self.engine.call(Instance.value, "units")
         elif command.name == "clear":
             self.templates.clear()
-            self.chose_spheres = False
-            self.ghost_reach = 0.0
+            self._features.clear()
         elif command.name == "shell":
             self.engine.directory_may_have_changed()
 
     def record(self, command: Command, directory: str = ".") -> None:
         """Take note of a command that LAMMPS has carried out, or that a layer has in its place."""
         self.history.append(command.text)
-        self.setup.record(command, directory)
+        step = self.engine.call(Instance.value, "ntimestep") if command.name in ("fix", "compute") else 0
+        self.state.record(command, directory, step)
         if command.name == "compute":
             self.changes += 1
             self.computes_ready = self.values_current = False
@@ -158,13 +171,13 @@ class Session:
     def _redefines(self, command: Command) -> bool:
         """Whether a command changes a variable or a region, which a compute may have read."""
         if command.name == "variable":
-            return any(name in self.setup.variables for name in command.words[1:2])
+            return any(name in self.state.variables for name in command.words[1:2])
         return command.name == "region" and command.words[2:3] == ("delete",)
 
     def _changes_constraints(self, command: Command) -> bool:
         if command.name not in ("fix", "unfix") or not command.arguments:
             return False
-        styles = [*command.words[3:4], *self.setup.fixes.get(command.words[1], ())[1:2]]
+        styles = [*command.words[3:4], *self.state.fixes.get(command.words[1], ())[1:2]]
         return any(style.startswith(CONSTRAINTS) for style in styles)
 
     def unrecorded(self, *lines: str) -> None:
@@ -175,7 +188,7 @@ class Session:
         """Run a wrapper's commands."""
         for name, text in wrapper.files().items():
             self.store(name, text)
-        for line in wrapper.commands_for(self.setup, self.engine.folder):
+        for line in wrapper.commands_for(self.state, self.engine.folder):
             self.execute(Command.parse(line))
 
     def store(self, name: str, text: str, keep: bool = True) -> Path:
@@ -192,9 +205,9 @@ class Session:
     def evaluate_in_place(self) -> None:
         """Make energy and forces current without changing the trajectory."""
         self.evaluated_elsewhere()
-        self.engine.call(evaluate_in_place, self.setup.replay("min_style", "min_modify"))
+        self.engine.call(evaluate_in_place, self.state.replay("min_style", "min_modify"))
         self.forces_current = self.computes_ready = True
-        self.sprung = any(words[1].startswith(("shake", "rattle")) for words in self.setup.fixes.values())
+        self.has_shake_springs = any(fix.style in CONSTRAINTS for fix in self.state.fixes.values())
 
     def evaluated_elsewhere(self) -> None:
         """Take note that an unrecorded command is about to rebuild LAMMPS's lists."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -35,8 +35,14 @@ _TOPOLOGY = {
 }
 
 
+@dataclass
+class _AtomStyle:
+    #: Whether `create_box` chose an atom style with spheres by itself.
+    chose_spheres: bool = False
+
+
 def label_numbers(session: Session) -> dict[str, dict[str, int]]:
-    return {kind: {label: number for number, label in names.items()} for kind, names in session.setup.labels.items()}
+    return {kind: {label: number for number, label in names.items()} for kind, names in session.state.labels.items()}
 
 
 def _settings(instance: Instance) -> dict[str, int]:
@@ -46,7 +52,7 @@ def _settings(instance: Instance) -> dict[str, int]:
 
 
 def _lacking_sections(session: Session, needs: Needs, have: dict[str, int]) -> list[str]:
-    style = session.setup.latest.get("atom_style") or (session.engine.call(Instance.value, "atom_style"),)
+    style = session.state.latest.get("atom_style") or (session.engine.call(Instance.value, "atom_style"),)
     lacking = [name for name, flag in _FLAGS.items() if name in needs.sections and have[flag] == 0]
     for kind, styles in _TOPOLOGY.items():
         if (
@@ -66,15 +72,15 @@ def misfits(session: Session, entries: Sequence[Entry]) -> list[str]:
         return []  # this is how `atom_style template` gets its molecules
     needs = Needs.of(entries, known)
     problems = _lacking_sections(session, needs, have)
-    for units in {entry.molecule.units for entry in entries} - {None, session.setup.units}:
-        problems.append(f"it is in {units} units and the simulation in {session.setup.units} units")
+    for units in {entry.molecule.units for entry in entries} - {None, session.state.units}:
+        problems.append(f"it is in {units} units and the simulation in {session.state.units} units")
     for kind in KINDS:
         count = have["ntypes" if kind == "atom" else f"n{kind}types"]
         if unknown := [label for label in needs.labels[kind] if label not in known[kind]]:
             problems.append(f"the {kind} type labels {', '.join(unknown)} are not defined: use labelmap")
         elif needs.type_counts[kind] > count:
             problems.append(f"it needs {needs.type_counts[kind]} {kind} types and the box has {count}")
-    if session.setup.latest.get("atom_style", ("",))[0] == "template":
+    if session.state.latest.get("atom_style", ("",))[0] == "template":
         return problems
     needed = dict(needs.per_atom)
     if have["newton_bond"]:  # then a term is stored with one of its atoms only
@@ -90,7 +96,7 @@ def misfits(session: Session, entries: Sequence[Entry]) -> list[str]:
 def lammps_reads(session: Session, path: Path, keywords: Sequence[Word]) -> bool:
     """Whether LAMMPS takes a molecule file as it is, in a scratch box that has the simulation's types and labels."""
     have = session.engine.call(_settings)
-    style = session.setup.latest.get("atom_style", ()) if have["body_flag"] else ("full",)
+    style = session.state.latest.get("atom_style", ()) if have["body_flag"] else ("full",)
     lines = [render("dimension", have["dimension"]), render("atom_style", *style)]
     if have["box_exist"]:
         counts = {kind: have["ntypes" if kind == "atom" else f"n{kind}types"] for kind in KINDS}
@@ -104,7 +110,7 @@ def add_template(session: Session, template: Template) -> None:
     """Define a template, unless LAMMPS would drop some of it or overflow later."""
     if problems := misfits(session, template.entries):
         raise InputError(f"the template {template.name} does not fit: {'; '.join(problems)}")
-    entries = [_sized(entry) if session.chose_spheres else entry for entry in template.entries]
+    entries = [_sized(entry) if session.feature(_AtomStyle).chose_spheres else entry for entry in template.entries]
     given = [Entry(mended(session, entry.molecule), entry.offset, entry.scale) for entry in entries]
     session.add(Template(template.name, *given))
     # The check compares LAMMPS with what the user meant, not with what LAMMPS was given in order to get there.
@@ -130,7 +136,7 @@ def create_box(session: Session, box: Box, templates: Sequence[Template], types:
         raise InputError(f"give at least one template, and more types only for {', '.join(KINDS)}")
     needs = Needs.of([entry for template in templates for entry in template.entries])
     needs = replace(needs, type_counts={kind: max(n, types.get(kind, 0)) for kind, n in needs.type_counts.items()})
-    given = session.setup.latest
+    given = session.state.latest
     if "atom_style" in given and (lacking := _lacking_sections(session, needs, session.engine.call(_settings))):
         raise InputError(f"the template does not fit: {lacking[0]}")
     if "body" in needs.sections and "atom_style" not in given:
@@ -146,8 +152,10 @@ def create_box(session: Session, box: Box, templates: Sequence[Template], types:
         "atom_style": f"atom_style {style}",
     }
     lines = [line for name, line in defaults.items() if name not in given]
-    session.chose_spheres = "atom_style" not in given and "sphere" in style
-    for entry in [entry for template in templates for entry in template.entries] * session.chose_spheres:
+    session.feature(_AtomStyle).chose_spheres = "atom_style" not in given and "sphere" in style
+    for entry in [entry for template in templates for entry in template.entries] * session.feature(
+        _AtomStyle
+    ).chose_spheres:
         _sized(entry)  # refuses before there is a box
     for line in [*lines, region_command("box", box), *needs.create_box("box")]:
         session.execute(Command.parse(line))

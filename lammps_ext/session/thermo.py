@@ -22,7 +22,7 @@ def full_precision(session: Session, command: Command, send: Send) -> None:
     session.unrecorded("thermo_modify format none format float %23.17g")
     restore = [
         "thermo_modify format none",
-        *(line for line in session.setup.replay("thermo_modify") if " format " in line),
+        *(line for line in session.state.replay("thermo_modify") if " format " in line),
     ]
     try:
         send(command)
@@ -34,9 +34,9 @@ def full_precision(session: Session, command: Command, send: Send) -> None:
 def run_for_thermo(session: Session, command: Command) -> Thermo:
     """Execute `run` or `minimize`, and return its rows."""
     # A new thermo style needs the set-up that `pre no` leaves out, and LAMMPS crashes without it.
-    may_restyle = "thermo_style" not in session.setup.latest and command.option("pre") not in _NO
+    may_restyle = "thermo_style" not in session.state.latest and command.option("pre") not in _NO
     if may_restyle and session.engine.call(Instance.setting, "box_exist"):
-        for line in [_DEFAULT_STYLE, *session.setup.replay("thermo_modify")]:
+        for line in [_DEFAULT_STYLE, *session.state.replay("thermo_modify")]:
             session.execute(Command.parse(line))
     session.engine.call(Instance.output)
     if full_precision in session.layers:

@@ -1,4 +1,4 @@
-"""What all wrappers share, and the registry through which `check` finds a style's reference."""
+"""What all wrappers and styles share."""
 
 from __future__ import annotations
 
@@ -6,23 +6,17 @@ import dataclasses
 import hashlib
 import math
 import numbers
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cache
-from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
+from typing import Any, ClassVar, TypeVar
 
-from lammps_ext.errors import InputError, LammpsWarning
+from lammps_ext.errors import InputError
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.switches import NO, YES
-
-if TYPE_CHECKING:
-    from lammps_ext.model.snapshot import Snapshot
-    from lammps_ext.reference.evaluation import Evaluation
-    from lammps_ext.reference.surroundings import Surroundings
-    from lammps_ext.styles.declaration import Part
-    from lammps_ext.styles.setup import Setup
+from lammps_ext.styles.registry import enter
+from lammps_ext.styles.script_state import ScriptState
+from lammps_ext.styles.style_commands import Interaction, SubStyle
+from lammps_ext.styles.traits import Trait
 
 
 class Wrapper(ABC):
@@ -36,16 +30,9 @@ class Wrapper(ABC):
         """The text of each file that the commands read, by name."""
         return {}
 
-    def commands_for(self, setup: Setup, directory: PathLike) -> list[str]:
+    def commands_for(self, setup: ScriptState, directory: PathLike) -> list[str]:
         """The commands that bring this into a simulation that has been set up so far as `setup` says."""
         return self.commands(directory)
-
-
-class Interaction(Protocol):
-    """A force style with all its coefficients."""
-
-    def reference(self, atoms: Snapshot, around: Surroundings | None = None) -> Evaluation:
-        """Energy, forces and virial, from the formula and without LAMMPS."""
 
 
 class Style:
@@ -53,18 +40,23 @@ class Style:
 
     kind: ClassVar[str]
     name: ClassVar[str]
+    #: The facts that decide how it can be checked.
+    traits: ClassVar[tuple[Trait, ...]] = ()
+    #: What LAMMPS gets wrong in this style when it reads a restart file, if anything.
+    restart_fault: ClassVar[str] = ""
 
     @classmethod
-    def assemble(cls, part: Part) -> Interaction:
+    def examples(cls) -> list[Any]:
+        """Instances that the generic tests compare with LAMMPS, plant errors in and parse back."""
+        return []
+
+    @classmethod
+    def assemble(cls, part: SubStyle) -> Interaction:
         """The interaction that a script has declared, ready to be evaluated."""
         raise NotImplementedError
 
 
 _S = TypeVar("_S", bound=type[Style])
-_STYLES: dict[tuple[str, str], type[Style]] = {}
-_FAMILIES = ("pair", "bond", "angle", "dihedral", "improper", "compute")
-#: A package names the modules that register its styles in this group of entry points.
-ENTRY_POINTS = "lammps_ext.styles"
 
 
 def register(name: str) -> Callable[[_S], _S]:
@@ -74,36 +66,10 @@ def register(name: str) -> Callable[[_S], _S]:
         if not (isinstance(cls, type) and issubclass(cls, Style)):
             raise InputError(f"{cls!r} must derive from a style, such as bond.BondStyle or pair.TwoBody")
         cls.name = name
-        if (cls.kind, name) not in _STYLES or not cls.__module__.startswith("lammps_ext."):  # a user's own wins
-            _STYLES[cls.kind, name] = cls
+        enter(cls.kind, name, cls)
         return cls
 
     return decorate
-
-
-@cache
-def _load_families() -> None:
-    for family in _FAMILIES:
-        import_module(f"lammps_ext.styles.{family}")
-    from importlib.metadata import entry_points
-
-    for point in entry_points(group=ENTRY_POINTS):
-        try:
-            point.load()
-        except Exception as error:
-            warnings.warn(f"the styles of {point.value} cannot be loaded: {error!r}", LammpsWarning, stacklevel=1)
-
-
-def registered_styles() -> dict[tuple[str, str], type[Style]]:
-    """Every style that has a wrapper, by kind and name."""
-    _load_families()
-    return dict(_STYLES)
-
-
-def plain_name(name: str) -> str:
-    """A style's name without its accelerator suffix."""
-    stem, _, suffix = name.rpartition("/")
-    return stem if suffix in ("omp", "opt", "gpu", "intel", "kk") else name
 
 
 def real(name: str, value: Any, minimum: float = -math.inf, strict: bool = False) -> float:

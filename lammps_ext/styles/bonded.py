@@ -16,11 +16,13 @@ from lammps_ext.model.arrays import Floats, Ints
 from lammps_ext.model.command import Word, is_plain, is_type_range, render, spell, type_range
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import Evaluation, Tally
+from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.reference.geometry import Coordinate
-from lammps_ext.reference.surroundings import Surroundings
-from lammps_ext.styles.base import Style, Wrapper, plain_name, real, registered_styles, settle, whole
-from lammps_ext.styles.declaration import Part
-from lammps_ext.styles.setup import Setup
+from lammps_ext.styles.base import Style, Wrapper, real, settle, whole
+from lammps_ext.styles.registry import find_style, plain_name
+from lammps_ext.styles.script_state import ScriptState
+from lammps_ext.styles.style_commands import SubStyle
+from lammps_ext.styles.view import Expected, View
 
 _BLOCK_TERMS = 50_000
 
@@ -35,6 +37,11 @@ class BondedStyle(Style, Wrapper):
     origin: ClassVar[int] = 0
     #: What is wrong with the force in some releases of LAMMPS. `faulty_slope` then gives it.
     fault: ClassVar[str] = ""
+
+    @classmethod
+    def faulty_examples(cls) -> list[Any]:
+        """Instances for which LAMMPS has that fault."""
+        return []
 
     def __post_init__(self) -> None:
         for field in fields(self):  # type: ignore[arg-type]
@@ -68,9 +75,14 @@ class BondedStyle(Style, Wrapper):
         return 0
 
     def add_pairs(
-        self, tally: Tally, atoms: Snapshot, rows: list[Ints], arms: list[Floats], around: Surroundings
+        self, tally: Tally, atoms: Snapshot, rows: list[Ints], arms: list[Floats], around: ForceSettings
     ) -> None:
         """Add the non-bonded terms that the style is in charge of, if any."""
+
+    @classmethod
+    def also_expected(cls, styles: ByType, view: View) -> list[Expected]:
+        """What LAMMPS should have for these types besides energy, forces and virial."""
+        return []
 
     def words(self) -> tuple[Word, ...]:
         """The words after the type in a coefficient command."""
@@ -101,7 +113,7 @@ class BondedStyle(Style, Wrapper):
         return style
 
     @classmethod
-    def assemble(cls, part: Part) -> ByType:
+    def assemble(cls, part: SubStyle) -> ByType:
         styles = {words: cls.from_words(words) for words in set(part.coefficients.values())}
         table = {number: styles[words] for (number,), words in sorted(part.coefficients.items())}
         if not table:
@@ -115,10 +127,10 @@ class BondedStyle(Style, Wrapper):
     def commands(self, directory: PathLike = "") -> list[str]:
         return self.on("*").commands()
 
-    def commands_for(self, setup: Setup, directory: PathLike) -> list[str]:
+    def commands_for(self, setup: ScriptState, directory: PathLike) -> list[str]:
         return self.on("*").commands_for(setup, directory)
 
-    def reference(self, atoms: Snapshot, around: Surroundings | None = None) -> Evaluation:
+    def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """Energy, forces and virial from the formula, with these coefficients for every type."""
         return self.on("*").reference(atoms, around)
 
@@ -152,13 +164,13 @@ class ByType(Wrapper):
     @classmethod
     def parse(cls, commands: str | Iterable[str]) -> ByType:
         """The styles of one `*_style` command and its `*_coeff` commands."""
-        declared = [found for found in Setup.of(commands).forces.values() if found.rows and found.kind != "pair"]
+        declared = [found for found in ScriptState.of(commands).forces.values() if found.rows and found.kind != "pair"]
         if len(declared) != 1:
             raise InputError("expected the style and coefficient commands of one kind: bonds, or angles, and so on")
         (found,), styles = declared, []
         for types, *words in found.rows:
             name = words.pop(0) if found.hybrid else found.style
-            style = registered_styles().get((found.kind, plain_name(name)))
+            style = find_style(found.kind, name)
             if style is None or not issubclass(style, BondedStyle):
                 raise InputError(f"there is no wrapper for {found.kind}_style {name}")
             styles.append((types, style.from_words(words)))
@@ -176,7 +188,7 @@ class ByType(Wrapper):
             *self._coefficients(len(names) > 1),
         ]
 
-    def commands_for(self, setup: Setup, directory: PathLike) -> list[str]:
+    def commands_for(self, setup: ScriptState, directory: PathLike) -> list[str]:
         """Where the simulation has these styles already, only the coefficients are set, and other types keep theirs."""
         for _, style in self.styles:
             style.in_units(setup.units)
@@ -208,13 +220,13 @@ class ByType(Wrapper):
                 arms += [sum(steps[style.origin : k]) for k in range(style.origin + 1, len(rows))]
                 yield style, block, [rows.pop(style.origin), *rows], [np.asarray(arm) for arm in arms]
 
-    def reference(self, atoms: Snapshot, around: Surroundings | None = None, faulty: bool = False) -> Evaluation:
+    def reference(self, atoms: Snapshot, around: ForceSettings | None = None, faulty: bool = False) -> Evaluation:
         """Energy, forces and virial from the formulas, or with `faulty` as LAMMPS's known faults make them."""
         tally = Tally(atoms.ids)
         for style, _, rows, arms in self.blocks(atoms):
             coordinates = style.coordinates(arms, bool(around and around.as_lammps))
             tally.add(rows, arms, coordinates, style.faulty_energy if faulty and style.fault else style.energy)
-            style.add_pairs(tally, atoms, rows, arms, around or Surroundings())
+            style.add_pairs(tally, atoms, rows, arms, around or ForceSettings())
             tally.borderline += style.borderline(*(coordinate.value for coordinate in coordinates))
         return tally.result()
 
@@ -224,6 +236,16 @@ class ByType(Wrapper):
         for style, block, _, arms in self.blocks(atoms):
             energies[block] = np.real(style.energy(*(c.value for c in style.coordinates(arms, False))))
         return energies
+
+
+def merged_styles(sub_styles: Sequence[SubStyle], only: str = "") -> ByType | None:
+    """The styles of one kind as one table, or `only` the one of that name. None unless all of them are known."""
+    try:
+        tables = [one.interaction() for one in sub_styles if plain_name(one.name) == (only or plain_name(one.name))]
+    except (NotModelledError, InputError):
+        return None
+    styles = [entry for table in tables if isinstance(table, ByType) for entry in table.styles]
+    return ByType(styles, complete=not sub_styles[0].hybrid) if styles else None
 
 
 @dataclass(frozen=True, init=False)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import inspect
 from dataclasses import fields
 
-from lammps_ext.styles.base import Style, registered_styles
+from lammps_ext.styles.base import Style
 from lammps_ext.styles.bonded import BondedStyle
 from lammps_ext.styles.pair import TwoBody
+from lammps_ext.styles.registry import registered_styles
 
 
 def _coefficients(style: type[Style]) -> str:

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 
 from lammps_ext.io.data import DataFile
 from lammps_ext.model.snapshot import TERM_SIZES
-from lammps_ext.styles.declaration import CROSS_TERMS, Words
+from lammps_ext.styles.recorded import Words
+from lammps_ext.styles.style_commands import CROSS_TERMS
 
 #: For each section of coefficients: the kind of force, and the keyword that its rows have in a `*_coeff` command.
 _SECTIONS = {

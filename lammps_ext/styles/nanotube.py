@@ -20,7 +20,7 @@ from lammps_ext.styles.bond import Mesocnt as MesocntBond
 from lammps_ext.styles.carbon import CARBON_BOND, Carbon
 from lammps_ext.styles.pair import Mesocnt as MesocntPair
 from lammps_ext.styles.pair import Raw
-from lammps_ext.styles.setup import Setup
+from lammps_ext.styles.script_state import ScriptState
 
 #: The atom types of the nodes.
 INNER, END = 1, 2
@@ -80,9 +80,9 @@ class Nanotube(Wrapper):
         return MesocntPair(reach, [END], self.table or "C_10_10.mesocnt")
 
     def commands(self, directory: PathLike = "") -> list[str]:
-        return self.commands_for(Setup(self.units), directory)
+        return self.commands_for(ScriptState(self.units), directory)
 
-    def commands_for(self, setup: Setup, directory: PathLike) -> list[str]:
+    def commands_for(self, setup: ScriptState, directory: PathLike) -> list[str]:
         if setup.units != self.units:
             raise InputError(f"the nanotubes are in {self.units} units and the simulation in {setup.units} units")
         lines = [render("mass", INNER, self.node_mass), render("mass", END, self.node_mass / 2)]

@@ -13,10 +13,11 @@ from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.worker import Rank
 from lammps_ext.errors import LammpsError
 from lammps_ext.model.command import Command
+from lammps_ext.session.building import new_session
 from lammps_ext.session.interpreter import Interpreter
-from lammps_ext.session.remedies import remedies
 from lammps_ext.session.sandbox import sandboxed
 from lammps_ext.session.session import Send, Session
+from lammps_ext.session.stages import Stage
 from lammps_ext.session.variables import define
 from lammps_ext.styles.base import register
 from lammps_ext.verify.checkpoint import Checker
@@ -111,11 +112,13 @@ class _Pass:
             sandboxed(rank.comm, rank.folder, self._plan.home) as sandbox,
             closing(LocalEngine(rank.comm, ["-log", "none", "-nocite"], folder=rank.folder)) as engine,
         ):
-            session = Session(engine, [Watch(shown), *remedies(checking=True), journal])
+            session = new_session(engine, checking=True)
+            session.add_layers(Stage.CHECKS, Watch(shown))
+            session.add_layers(Stage.JOURNAL, journal)
             session.warn = self.report.warn
             session.shorten = lambda command: self._shortened(session, command)
             sandbox.attach(session)
-            session.layers.insert(0, HarmlessOutputs(sandbox))
+            session.add_layers(Stage.OUTPUT_FOLDERS, HarmlessOutputs(sandbox))
             self.report.protection = sandbox.protection
             try:
                 yield session

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from lammps_ext.engine.atoms import take_snapshot
 from lammps_ext.engine.instance import Instance
 from lammps_ext.model.command import Command
+from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.session.live_view import LiveView
 from lammps_ext.session.session import Send, Session
+from lammps_ext.session.stages import Stage
+from lammps_ext.styles.traits import Trait
 from lammps_ext.verify.computes import check_computes
 from lammps_ext.verify.forces import check_forces
-from lammps_ext.verify.molecules import check_templates
+from lammps_ext.verify.molecules import check_molecule_ids, check_templates
 from lammps_ext.verify.probes.thorough import probe
 from lammps_ext.verify.report import Report
 
@@ -25,10 +30,12 @@ def check_now(session: Session, thorough: bool = False) -> Report:
     return report
 
 
-def check_state(session: Session, costly: bool | None = None) -> Report:
-    """Compare what depends on where the atoms are."""
-    report = check_forces(session)
-    report.extend(check_computes(session, costly))
+def check_state(session: Session, costly: bool | None = None, start: Snapshot | None = None) -> Report:
+    """Compare what depends on where the atoms are. `start` is the state in which the latest run began."""
+    view = LiveView(session, start)
+    report = Report(check_molecule_ids(session, view.atoms))  # the references take LAMMPS's IDs for their exclusions
+    report.extend(check_forces(view))
+    report.extend(check_computes(view, costly))
     return report
 
 
@@ -39,10 +46,11 @@ class Checker:
         self._thorough = thorough
         self._probed: set[str] = set()
         self._report = report
+        self._start: Snapshot | None = None
         self._checked: tuple[int, int] | None = None
 
     def attach(self, session: Session) -> None:
-        session.layers.insert(0, self)
+        session.add_layers(Stage.CHECKS, self)
 
     def __call__(self, session: Session, command: Command, send: Send) -> None:
         """Check what a single command is responsible for."""
@@ -55,17 +63,19 @@ class Checker:
 
     def visit(self, session: Session, command: Command, after: bool) -> None:
         state = session.changes, session.engine.call(Instance.value, "ntimestep")
+        if not after:
+            self._start = session.engine.call(take_snapshot, forces=False, signed=True)
         if state != self._checked:
-            self._report.extend(check_state(session, costly=False))
+            self._report.extend(check_state(session, False, self._start))
             self._checked = state
         if not after:
             self._probe(session)
-        else:
-            self._report.extend(check_computes(session, costly=True))
+        elif session.state.having(Trait.COSTLY, "compute"):
+            self._report.extend(check_computes(LiveView(session, self._start), costly=True))
 
     def _probe(self, session: Session) -> None:
         """Once for each force field."""
-        if self._thorough and (field := repr(session.setup.forces)) not in self._probed:
+        if self._thorough and (field := repr(session.state.forces)) not in self._probed:
             self._probed.add(field)
             if len(self._probed) <= MAX_PROBED:
                 self._report.extend(probe(session))

@@ -11,10 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lammps_ext.model.arrays import Array
+from lammps_ext.reference.evaluation import TOLERANCE
 from lammps_ext.verify.report import Check, Status
-
-#: The largest error that agrees, as a fraction of the quantity's scale.
-TOLERANCE = 1e-10
 
 VIRIAL_COMPONENTS = ("xx", "yy", "zz", "xy", "xz", "yz")
 

@@ -1,51 +1,66 @@
-"""The computes of a live simulation that have a reference."""
+"""The computes and fixes of a live simulation against what their classes expect."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from dataclasses import replace
 
-from lammps_ext.engine.atoms import take_snapshot
+import numpy as np
+
 from lammps_ext.errors import InputError, NotModelledError
-from lammps_ext.model.snapshot import Snapshot
-from lammps_ext.session.session import Session
-from lammps_ext.styles.base import plain_name
-from lammps_ext.styles.declaration import Words
-from lammps_ext.verify.angles import check_local_energies
+from lammps_ext.session.current import make_energy_current
+from lammps_ext.session.live_view import LiveView
+from lammps_ext.styles.recorded import Definition
+from lammps_ext.styles.registry import find_style
+from lammps_ext.styles.traits import Trait, has_trait
+from lammps_ext.styles.view import Expected, View
 from lammps_ext.verify.compare import Subject
-from lammps_ext.verify.coord import check_coord
-from lammps_ext.verify.forces import make_energy_current
-from lammps_ext.verify.hexorder import check_hexorder
-from lammps_ext.verify.report import Report
-from lammps_ext.verify.saed import check_saed
-
-#: Gets the session, the atoms, the subject, and the compute's words from its group on.
-ComputeCheck = Callable[[Session, Snapshot, Subject, Words], Report]
-
-_CHECKS: dict[str, ComputeCheck] = {
-    "angle/local": check_local_energies,
-    "coord/atom": check_coord,
-    "hexorder/atom": check_hexorder,
-    "saed": check_saed,
-}
-#: Computes that can take LAMMPS minutes. A script's are compared after its runs only, when they may be there already.
-COSTLY = frozenset({"saed"})
+from lammps_ext.verify.report import Check, Report
 
 
-def check_computes(session: Session, costly: bool | None = None) -> Report:
-    """Compare the values that the script's own computes have now: all, or only the `costly` ones or the others."""
+def compare_expected(view: View, subject: Subject, expected: Expected) -> Check:
+    """Read LAMMPS's values, unless they are given, and compare them."""
+    reference, rows = np.asarray(expected.values), expected.rows
+    lammps = expected.lammps
+    if lammps is None:
+        lammps = view.output(subject.kind, subject.name, expected.shape)
+        rows = rows or (("atom", view.atoms.ids) if expected.shape == "atom" else None)
+    lammps = np.asarray(lammps)
+    if lammps.size == reference.size:  # LAMMPS gives a single column as a vector
+        lammps = lammps.reshape(reference.shape)
+    check = subject.compare(
+        expected.quantity,
+        lammps,
+        reference,
+        expected.scale,
+        tolerance=expected.tolerance,
+        rows=rows,
+        reason=expected.note,
+    )
+    return replace(check, reason=expected.cause) if check.status == "differs" and expected.cause else check
+
+
+def check_computes(view: LiveView, costly: bool | None = None) -> Report:
+    """Compare the values that the script's own computes have now: all, or only the `costly` ones or the others.
+
+    A script's costly computes are compared after its runs only, when their values may be there already.
+    """
     report = Report()
-    computes = {name: words for name, words in session.setup.computes.items() if plain_name(words[1]) in _CHECKS}
-    computes = {name: words for name, words in computes.items() if costly in (None, words[1] in COSTLY)}
-    if not computes:
-        return report
-    obstacle = make_energy_current(session, again=not session.computes_ready)
-    atoms = session.engine.call(take_snapshot, forces=False, signed=True)
-    for name, words in computes.items():
-        subject = Subject("compute", words[1], atoms.step, session.engine.size, name)
-        try:
-            if obstacle and not (session.computes_ready and session.forces_current):
-                raise NotModelledError(f"it has no value before a run: {obstacle}")
-            report.extend(_CHECKS[plain_name(words[1])](session, atoms, subject, words))
-        except (NotModelledError, InputError) as error:
-            report.checks.append(subject.verdict("unchecked", str(error)))
+    for compute in list(view.script.computes.values()):
+        if find_style("compute", compute.style) and costly in (None, has_trait("compute", compute.style, Trait.COSTLY)):
+            report.checks += _checked(view, "compute", compute)
     return report
+
+
+def _checked(view: LiveView, kind: str, definition: Definition) -> list[Check]:
+    session = view.session
+    subject = Subject(kind, definition[1], view.atoms.step, session.engine.size, definition.id)
+    style = find_style(kind, definition.style)
+    try:
+        if not hasattr(style, "expected") or not hasattr(style, "of_script"):
+            raise NotModelledError("there is no reference for this style")
+        obstacle = make_energy_current(session, again=not session.computes_ready)
+        if obstacle and not (session.computes_ready and session.forces_current):
+            raise NotModelledError(f"it has no value before a run: {obstacle}")
+        return [compare_expected(view, subject, one) for one in style.of_script(definition, view).expected(view)]
+    except (NotModelledError, InputError) as error:
+        return [subject.verdict("unchecked", str(error))]

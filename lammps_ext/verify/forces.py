@@ -7,32 +7,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from lammps_ext.engine.atoms import special_lists, take_snapshot
+from lammps_ext.engine.atoms import special_lists
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.probe import live_energy
-from lammps_ext.errors import EvaluationError, InputError, KnownFaultError, LammpsError, LammpsWarning, NotModelledError
+from lammps_ext.errors import InputError, KnownFaultError, LammpsError, LammpsWarning, NotModelledError
 from lammps_ext.model.bond_graph import special_pairs
-from lammps_ext.model.snapshot import Snapshot
-from lammps_ext.reference.evaluation import QUANTITIES, Evaluation
-from lammps_ext.reference.surroundings import Surroundings
+from lammps_ext.model.snapshot import TERM_SIZES, Snapshot
+from lammps_ext.reference.evaluation import QUANTITIES, TOLERANCE, Evaluation
+from lammps_ext.reference.force_settings import ForceSettings
+from lammps_ext.session.current import make_energy_current
 from lammps_ext.session.forcefield import (
-    declares,
-    live_parts,
+    force_settings,
     live_style,
-    refused_by_minimizer,
-    stateful_style,
-    surroundings,
+    live_sub_styles,
 )
-from lammps_ext.session.remedies.mesocnt_files import RESTART_FAULT
+from lammps_ext.session.live_view import LiveView
 from lammps_ext.session.session import Session
-from lammps_ext.styles.base import plain_name, registered_styles
 from lammps_ext.styles.bonded import ByType
-from lammps_ext.styles.declaration import Part
-from lammps_ext.styles.setup import FORCE_KINDS
-from lammps_ext.verify.angles import check_buckled
-from lammps_ext.verify.compare import TOLERANCE, VIRIAL_COMPONENTS, Subject
+from lammps_ext.styles.registry import find_style, plain_name
+from lammps_ext.styles.script_state import FORCE_KINDS
+from lammps_ext.styles.style_commands import SubStyle
+from lammps_ext.styles.traits import Trait
+from lammps_ext.styles.view import Share
+from lammps_ext.verify.compare import VIRIAL_COMPONENTS, Subject
+from lammps_ext.verify.computes import compare_expected
 from lammps_ext.verify.isolate import isolated
-from lammps_ext.verify.molecules import check_molecule_ids
 from lammps_ext.verify.report import Check, Report
 
 KNOWN_FAULT = "a known fault of LAMMPS: "
@@ -42,55 +41,43 @@ _LOST_TAIL = (
 )
 
 
-def make_energy_current(session: Session, again: bool = False) -> str:
-    """Have the live energy tallied, or with `again` recomputed. Returns the reason if that cannot be done."""
-    if session.energy_is_current() and not again:
-        return ""
-    if style := stateful_style(session):
-        return f"with {style}, one more evaluation would disturb the simulation"
-    if refusal := session.refuses_evaluation or refused_by_minimizer(session):
-        return f"LAMMPS cannot evaluate the forces outside a run ({refusal})"
-    try:
-        session.evaluate_in_place()
-    except LammpsError as error:
-        if type(error) is not LammpsError:
-            raise
-        raise EvaluationError(error.message, "an evaluation of the forces, for the check") from None
-    return ""
+def check_forces(view: LiveView) -> Report:
+    """Compare energy, per-atom energy, forces and virial of each style, and list the others as unchecked.
 
-
-def check_forces(session: Session) -> Report:
-    """Compare energy, per-atom energy, forces and virial of each style, and list the others as unchecked."""
-    report, atoms = Report(), session.engine.call(take_snapshot, forces=False, signed=True)
-    registered_styles()  # loads other packages' styles here, where their warnings are heard
-    report.checks += check_molecule_ids(session, atoms)  # the references take LAMMPS's IDs for their exclusions
+    Each style's share is added to the view.
+    """
+    report, session, atoms = Report(), view.session, view.atoms
     for kind in FORCE_KINDS:
         if kind != "pair" and not session.engine.call(Instance.value, f"n{kind}s"):
             continue
-        for part in live_parts(session, kind):
+        for part in live_sub_styles(session, kind):
             subject = Subject(kind, part.name, atoms.step, session.engine.size)
             if plain_name(part.name) == "zero":
                 continue
+            view.shares.append(Share(kind, part.name, sub_style=part))
             try:
-                report.checks += _check_part(session, atoms, part, subject, report)
+                report.checks += _check_part(view, part, subject, report)
             except KnownFaultError as fault:
                 report.checks.append(subject.verdict("differs", str(fault), "coefficients"))
             except (NotModelledError, InputError) as error:
                 report.checks.append(subject.verdict("unchecked", str(error)))
     if (kspace := live_style(session, "kspace")) not in ("none", "zero"):
+        view.shares.append(Share("kspace", kspace))
         subject = Subject("kspace", kspace, atoms.step, session.engine.size)
         report.checks.append(subject.verdict("unchecked", "there is no reference for this style"))
     return report
 
 
-def _check_part(session: Session, atoms: Snapshot, part: Part, subject: Subject, report: Report) -> list[Check]:
+def _check_part(view: LiveView, part: SubStyle, subject: Subject, report: Report) -> list[Check]:
+    session, atoms = view.session, view.atoms
+    find_style(part.kind, part.name)  # loads other packages' styles here, where their warnings are heard
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", LammpsWarning)  # the session gave these when it met the commands
         interaction = part.interaction()
     if not np.isfinite(atoms.positions).all():
         return [subject.verdict("differs", "LAMMPS has positions that are NaN or infinite", "positions")]
     obstacle = make_energy_current(session) or _booked_together(session, part)
-    around = surroundings(session, atoms, part)
+    around = force_settings(session, atoms, part)
     reference = session.engine.once(lambda: interaction.reference(atoms, around))
     for message in reference.warnings:
         report.warn(message)
@@ -100,15 +87,17 @@ def _check_part(session: Session, atoms: Snapshot, part: Part, subject: Subject,
         if not session.engine.alive:
             raise
         raise NotModelledError(f"LAMMPS cannot run this style alone: {error.message.splitlines()[0]}") from None
+    view.shares[-1] = replace(view.shares[-1], reference=reference, lammps=lammps)
     checks = [compare_quantity(subject, name, lammps.quantity(name), reference) for name in QUANTITIES]
     if obstacle:
         checks[0] = replace(checks[0], reason=f"the energy is that of a scratch copy: {obstacle}")
     else:
         checks[0] = _live_check(session, part, subject, reference, checks[0], report)
-        if part.hybrid and getattr(interaction, "tail", False) and reference.aside and _tail_is_off(session):
+        if part.hybrid and getattr(interaction, "tail", False) and reference.unbooked_energy and _tail_is_off(session):
             checks.append(subject.verdict("differs", f"{KNOWN_FAULT}{_LOST_TAIL}", "tail"))
-        if part.kind == "angle" and isinstance(interaction, ByType):
-            checks += check_buckled(session, atoms, subject, interaction)
+        if isinstance(interaction, ByType):
+            further = interaction.styles[0][1].also_expected(interaction, view)
+            checks += [compare_expected(view, subject, expected) for expected in further]
     differs = any(check.status == "differs" for check in checks)
     if differs and isinstance(interaction, ByType) and (fault := interaction.styles[0][1].fault):
         faulty = session.engine.once(lambda: interaction.reference(atoms, around, faulty=True))
@@ -130,10 +119,10 @@ def _tail_is_off(session: Session) -> bool:
     return float(session.engine.call(Instance.expand, "$(etail)")) == 0
 
 
-def _booked_together(session: Session, part: Part) -> str:
+def _booked_together(session: Session, part: SubStyle) -> str:
     """Why the live pair energy is not that of the pair style alone."""
-    for kind, name in [("dihedral", "charmm"), ("dihedral", "charmmfsw"), ("bond", "quartic")]:
-        if part.kind == "pair" and not part.hybrid and declares(session, kind, name):
+    for kind in TERM_SIZES if part.kind == "pair" and not part.hybrid else ():
+        for name in session.state.having(Trait.BOOKS_PAIR_ENERGY, kind):
             return f"{kind} {name} adds to the live pair energy"
     return ""
 
@@ -154,11 +143,11 @@ def compare_quantity(subject: Subject, name: str, lammps: object, reference: Eva
 
 
 def _live_check(
-    session: Session, part: Part, subject: Subject, reference: Evaluation, scratch: Check, report: Report
+    session: Session, part: SubStyle, subject: Subject, reference: Evaluation, scratch: Check, report: Report
 ) -> Check:
     """The energy of the live simulation, which shows state that the commands do not."""
     if part.hybrid or part.kind != "pair":
-        reference = replace(reference, energy=reference.energy - reference.aside)
+        reference = replace(reference, energy=reference.energy - reference.unbooked_energy)
 
     def compared() -> Check:
         compute, index = f"pe {part.kind}", None
@@ -183,15 +172,15 @@ def _live_check(
             "the forces were computed. A fresh evaluation was compared"
         )
         return fresh
-    if session.setup.forces[part.kind].inherits:
+    if session.state.forces[part.kind].inherits:
         reason = "the restart file seems to hold settings that the script does not give; say 'pair_style none' first"
         return subject.verdict("unchecked", reason, "energy")
     cause = "a fresh instance given the same commands agrees, so the live simulation's state is not what they say"
-    restarted = plain_name(part.name) == "mesocnt" and "read_restart" in session.setup.latest
-    return replace(fresh, reason=RESTART_FAULT if restarted else cause)
+    fault = find_style(part.kind, part.name).restart_fault if "read_restart" in session.state.latest else ""
+    return replace(fresh, reason=fault or cause)
 
 
-def _doubt(session: Session, atoms: Snapshot, reference: Evaluation, around: Surroundings, part: Part) -> str:
+def _doubt(session: Session, atoms: Snapshot, reference: Evaluation, around: ForceSettings, part: SubStyle) -> str:
     """Why a difference may be no one's fault."""
     if reference.borderline:
         return "some terms lie exactly on their cutoff or threshold, or so near a straight line that rounding decides"

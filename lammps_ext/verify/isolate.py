@@ -13,24 +13,24 @@ from lammps_ext.model.arrays import Ints, norms
 from lammps_ext.model.command import id_ranges, render
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import Evaluation
-from lammps_ext.reference.surroundings import Surroundings
+from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.session.forcefield import live_style
 from lammps_ext.session.loading import load_commands
 from lammps_ext.session.session import Session
-from lammps_ext.styles.declaration import Part
+from lammps_ext.styles.style_commands import SubStyle
 
 #: A weight that keeps a bonded pair on the neighbour list, as a kspace style does, and adds nothing.
 _NEARLY_ZERO = 1e-200
 
 
-def isolated(session: Session, atoms: Snapshot, part: Part, around: Surroundings) -> Evaluation:
+def isolated(session: Session, atoms: Snapshot, part: SubStyle, around: ForceSettings) -> Evaluation:
     """What LAMMPS gives for this style alone, on the session's ranks."""
     bare = _stripped(atoms, part)
     style = atom_style_for(bare)
     path = session.engine.folder / "isolated.data"
     session.engine.once(lambda: path.write_text(format_data(bare, style)))
     newton = ["on" if session.engine.call(Instance.setting, f"newton_{kind}") else "off" for kind in ("pair", "bond")]
-    lines = [*session.setup.replay("package", "suffix"), render("newton", *newton), "atom_modify sort 0 0"]
+    lines = [*session.state.replay("package", "suffix"), render("newton", *newton), "atom_modify sort 0 0"]
     if part.name.endswith("/omp") and not any(line.startswith("package omp") for line in lines):
         lines.insert(0, "package omp 1")
     if part.kind == "pair":
@@ -58,7 +58,7 @@ def _idle_pair(atoms: Snapshot, name: str, *fractions: float) -> list[str]:
     ]
 
 
-def _electrostatics(atoms: Snapshot, around: Surroundings) -> list[str]:
+def _electrostatics(atoms: Snapshot, around: ForceSettings) -> list[str]:
     """The styles that a long-range pair style and dihedral charmm take their settings from, kept idle."""
     lines = [render("dielectric", around.dielectric)]
     if around.g_ewald:
@@ -73,7 +73,7 @@ def _electrostatics(atoms: Snapshot, around: Surroundings) -> list[str]:
     return lines
 
 
-def _stripped(atoms: Snapshot, part: Part) -> Snapshot:
+def _stripped(atoms: Snapshot, part: SubStyle) -> Snapshot:
     """Only what the style can depend on: a pair style needs the bonds for `special_bonds`."""
     kind = "bond" if part.kind == "pair" else part.kind
     terms = atoms.terms(kind).copy()
@@ -103,9 +103,9 @@ def _reach(atoms: Snapshot, terms: Ints) -> str:
     return render("comm_modify", "cutoff", 2.1 * max(norms(arm).max(initial=0) for arm in arms))
 
 
-def _neighbours(session: Session, atoms: Snapshot, around: Surroundings) -> list[str]:
-    lines = ["neighbor 0.0 nsq" if session.setup.latest.get("neighbor", ())[1:] == ("nsq",) else "neighbor 0.0 bin"]
-    for words in session.setup.kept.get("neigh_modify", []):
+def _neighbours(session: Session, atoms: Snapshot, around: ForceSettings) -> list[str]:
+    lines = ["neighbor 0.0 nsq" if session.state.latest.get("neighbor", ())[1:] == ("nsq",) else "neighbor 0.0 bin"]
+    for words in session.state.kept.get("neigh_modify", []):
         sizes = [words[k : k + 2] for k, word in enumerate(words) if word in ("one", "page", "binsize")]
         lines += [render("neigh_modify", *size) for size in sizes]
     groups: dict[bytes, str] = {}

@@ -19,10 +19,10 @@ from lammps_ext.model.command import render
 from lammps_ext.model.molecule import Molecule
 from lammps_ext.model.snapshot import TERM_SIZES, Snapshot
 from lammps_ext.session.insertion_faults import IMPROPER_OFFSET, SHARED_IDS, offsets_impropers_wrongly
-from lammps_ext.session.remedies.molecule import Molecules
 from lammps_ext.session.rigid_faults import rigid_faults, used_as_rigid
 from lammps_ext.session.session import Session
 from lammps_ext.session.templates import label_numbers, region_command
+from lammps_ext.session.workarounds.molecule import Molecules
 from lammps_ext.styles.template import Entry, Needs
 from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.report import Check, Report
@@ -116,13 +116,13 @@ def _setting(session: Session, needs: Needs, model: Molecule, reach: float, type
     styles = ["full", *(word for word in needs.atom_style.split() if word in ("sphere", "dipole"))]
     dimension = 3
     if model.body is not None:
-        live = session.setup.latest.get("atom_style", ())
+        live = session.state.latest.get("atom_style", ())
         start = live.index("body") if "body" in live else len(live)
         styles += live[start : start + 4]
         dimension = session.engine.call(Instance.setting, "dimension")
     newton = "on" if session.engine.call(Instance.setting, "newton_bond") else "off"
     lines = [
-        render("units", model.units or session.setup.units),
+        render("units", model.units or session.state.units),
         f"dimension {dimension}",
         f"newton on {newton}",
         render("atom_style", *["hybrid"] * (len(styles) > 1), *styles),

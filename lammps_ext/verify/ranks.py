@@ -15,10 +15,11 @@ from lammps_ext.engine.probe import live_energy
 from lammps_ext.model.arrays import Ints
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.neighbours import with_images
+from lammps_ext.session.current import make_energy_current
 from lammps_ext.session.session import Session
-from lammps_ext.styles.setup import Setup
+from lammps_ext.styles.script_state import ScriptState
+from lammps_ext.styles.traits import Trait
 from lammps_ext.verify.compare import Subject
-from lammps_ext.verify.forces import make_energy_current
 from lammps_ext.verify.report import Check, Report
 
 #: Sums in another order, and a few steps of their consequences, stay below this.
@@ -28,12 +29,6 @@ DRIFT_MARGIN = 0.01
 #: The nudge is well above rounding, so that it is sure to meet the small steps in cutoffs and tables that
 #: rounding meets by chance.
 _NUDGE = 1e-13
-
-_RANK_RANDOM = re.compile(
-    r"langevin|dpd|brownian|temp/cs|^gl[de]|^srd|^ttm|^qtb|^qbmsst|^ffl|^bond/(create|break|swap|react)|^dsmc|gcmc"
-    r"|^atom/swap|^mol/swap|^sgcmc|^widom|^evaporate|^tfmc|^wall/(reflect/stochastic|flow)|^append/atoms|^pafi|^gjf"
-    r"|^neighbor/swap|^hmc|^charge/regulation|^deposit|^pour"
-)
 
 
 @dataclass(frozen=True)
@@ -54,23 +49,23 @@ class State:
         # After a run, the forces hold what thermostats and constraints added, so only fresh ones are compared.
         fresh = not after and not session.energy_is_current()
         tallied = not make_energy_current(session)
-        atoms = session.engine.call(take_snapshot, forces=fresh and tallied and not session.sprung)
+        atoms = session.engine.call(take_snapshot, forces=fresh and tallied and not session.has_shake_springs)
         return cls(
             atoms,
-            session.engine.call(live_energy, "pe" + " pair bond angle dihedral improper kspace" * session.sprung)
+            session.engine.call(
+                live_energy, "pe" + " pair bond angle dihedral improper kspace" * session.has_shake_springs
+            )
             if tallied
             else None,
             after,
             origin,
-            rank_random_style(session.setup),
+            rank_random_style(session.state),
         )
 
 
-def rank_random_style(setup: Setup) -> str:
+def rank_random_style(setup: ScriptState) -> str:
     """A style in force whose random numbers depend on the ranks, if there is one."""
-    names = [fix[1] for fix in setup.fixes.values()]
-    names += [setup.forces["pair"].style, *setup.forces["pair"].arguments]
-    random = next((name for name in names if _RANK_RANDOM.search(name)), "")
+    random = next(iter(setup.having(Trait.RANDOM_BY_RANK, "fix", "pair")), "")
     if any(re.search(r"\b(random|normal)\(", " ".join(words)) for words in setup.variables.values()):
         random = random or "a variable with random()"
     return random

@@ -14,7 +14,8 @@ from lammps_ext.engine.confinement import Confinement
 from lammps_ext.engine.group import WorkerGroup
 from lammps_ext.errors import Error, EvaluationError, InputError, LammpsError, TimeLimitError
 from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, read_text
-from lammps_ext.styles.base import real, registered_styles, whole
+from lammps_ext.styles.base import real, whole
+from lammps_ext.styles.registry import users_styles
 from lammps_ext.verify.attempt import Plan, Progress, checked_pass, nudged_pass
 from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.cutting import TOO_EARLY, Lengths
@@ -105,16 +106,12 @@ def _nudged(plan: Plan, ranks: int, target: int) -> State | None:
 
 
 def _users_styles() -> bytes:
-    own = [(name, style) for (_, name), style in registered_styles().items() if not _is_ours(style)]
+    own = [(name, style) for (_, name), style in users_styles().items()]
     if not own:
         return pickle.dumps(own)
     import cloudpickle
 
     return bytes(cloudpickle.dumps(own))
-
-
-def _is_ours(style: type) -> bool:
-    return style.__module__.startswith("lammps_ext.")
 
 
 def check_script(

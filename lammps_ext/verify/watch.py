@@ -31,7 +31,7 @@ class Watch:
             return
         session.prepare()
         self._visit(session, command, False)
-        style = session.setup.latest.get("thermo_style", ("one",))
+        style = session.state.latest.get("thermo_style", ("one",))
         if command.name == "run" and style[0] == "custom" and not any(map(_ENERGY_COLUMN.fullmatch, style)):
             start = 0 if "upto" in command.words else session.engine.call(Instance.value, "ntimestep")
             session.engine.call(tally_energy_at, start + int(command.words[1]))

@@ -9,7 +9,7 @@ from catalogue_cases import BONDED, FAULTY, MANY_BODY, TWO_BODY, name
 
 from lammps_ext import check_script
 from lammps_ext.regression.force_case import ForceCase
-from lammps_ext.session.forcefield import live_parts, surroundings
+from lammps_ext.session.forcefield import force_settings, live_sub_styles
 from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.forces import compare_quantity
 
@@ -27,11 +27,11 @@ def test_the_reference_reproduces_the_case(corpus, sim1, style):
         sim1.reset()
         sim1.execute("shell", "cd", case.path.parent)
         case.set_up(sim1.session)
-        atoms, (part,) = sim1.snapshot(), live_parts(sim1.session, style.kind)
+        atoms, (part,) = sim1.snapshot(), live_sub_styles(sim1.session, style.kind)
         options = {"faulty": True} if getattr(style, "fault", "") else {}
-        reference = part.interaction().reference(atoms, surroundings(sim1.session, atoms, part), **options)
+        reference = part.interaction().reference(atoms, force_settings(sim1.session, atoms, part), **options)
         expected = dict(case.expected["init"])
-        energy = sum(expected.get(key, 0) for key in ("energy", "vdwl", "coul")) + reference.aside
+        energy = sum(expected.get(key, 0) for key in ("energy", "vdwl", "coul")) + reference.unbooked_energy
         found = {"energy": energy, "forces": expected["forces"], "virial": expected["stress"]}
         if name(style) == "dihedral charmm":  # the case's forces hold a pair style's, and its stress no 1-4 terms
             sim1.command("dihedral_style none\nrun 0")

@@ -4,18 +4,18 @@ from dataclasses import fields, replace
 
 import numpy as np
 import pytest
-from catalogue_cases import BONDED, FAULTY, LJ, MANY_BODY, TWO_BODY, chains, name, prepare
+from catalogue_cases import BONDED, FAULTY, MANY_BODY, TWO_BODY, chains, example, name, prepare
 from hypothesis import given
 from hypothesis import strategies as st
 from support import BOXES, MELT, assert_all_agree, copy_inputs, differing, scattered, write
 
 from lammps_ext import (
     Box,
+    ForceSettings,
     InputError,
     LammpsError,
     LammpsWarning,
     Snapshot,
-    Surroundings,
     angle,
     bond,
     check_script,
@@ -27,11 +27,13 @@ from lammps_ext import (
 from lammps_ext.errors import FileFormatError
 from lammps_ext.io.eam import read_eam
 from lammps_ext.io.locations import find_potential
-from lammps_ext.styles.base import registered_styles
-from lammps_ext.styles.setup import Setup
+from lammps_ext.styles.pair.lj_cut import EXAMPLE_LJ as LJ
+from lammps_ext.styles.registry import registered_styles
+from lammps_ext.styles.script_state import FORCE_KINDS, ScriptState
 
 SPECIAL = "\nSpecial Bond Counts\n\n1 1 0 0\n2 1 0 0\n\nSpecial Bonds\n\n1 2\n2 1\n"
 ALL = [*BONDED, *TWO_BODY, *MANY_BODY]
+TORSIONS = [style for style in BONDED if style.kind in ("dihedral", "improper")]
 pytestmark = pytest.mark.filterwarnings("ignore::lammps_ext.LammpsWarning")
 
 
@@ -43,7 +45,7 @@ def agreeing(report):
 
 def test_every_style_has_a_case():
     own = {key for key, style in registered_styles().items() if style.__module__.startswith("lammps_ext")}
-    elsewhere = {key for key in own if key[0] == "compute" or key[1] in ("mesocnt", "nb3b/harmonic")}
+    elsewhere = {key for key in own if key[0] not in FORCE_KINDS or key[1] in ("mesocnt", "nb3b/harmonic")}
     assert own - elsewhere == {(style.kind, style.name) for style in ALL + FAULTY}
 
 
@@ -54,11 +56,11 @@ def test_random_systems_agree(sim, style):
     assert agreeing(report) == {name(style)}
     assert report.checks[0].reference != 0
     assert max(check.tolerance or 0 for check in report.checks) < (
-        2e-2 if style in MANY_BODY[3:] or "long" in style.name else 1e-7
+        2e-2 if style.name.startswith("eam") or "long" in style.name else 1e-7
     )
 
 
-@pytest.mark.parametrize("style", [*BONDED, *TWO_BODY[:2], *TWO_BODY[3:]], ids=name)
+@pytest.mark.parametrize("style", [*BONDED, *(style for style in TWO_BODY if style.columns)], ids=name)
 def test_a_coefficient_changed_behind_the_scenes_is_caught(sim1, style):
     prepare(sim1, style)
     factor = {None: 1 + 1e-5, 0: 1.001}.get(getattr(style, "table", None), 1.2)
@@ -73,7 +75,7 @@ def test_a_coefficient_changed_behind_the_scenes_is_caught(sim1, style):
     assert differing(sim1.check()) == {(style.name, "energy")}
 
 
-@pytest.mark.parametrize("style", [TWO_BODY[2], *MANY_BODY], ids=name)
+@pytest.mark.parametrize("style", [*(style for style in TWO_BODY if not style.columns), *MANY_BODY], ids=name)
 def test_a_wrong_reference_is_caught(sim1, style, monkeypatch):
     prepare(sim1, style)
     right = type(style).reference
@@ -100,16 +102,18 @@ def test_wrappers_parse_back(style):
     assert type(style).parse(style.commands()) == style
 
 
-@pytest.mark.parametrize("style", [*BONDED, *FAULTY, *TWO_BODY[2:4], *TWO_BODY[5:8], *MANY_BODY], ids=name)
+@pytest.mark.parametrize(
+    "style", [*BONDED, *FAULTY, *(style for style in TWO_BODY if not style.tail), *MANY_BODY], ids=name
+)
 def test_the_force_of_a_reference_is_the_slope_of_its_energy(style):
     atoms = scattered(BOXES["cubic"], 2.4, units="metal") if style in MANY_BODY else chains()
-    step, around = np.random.default_rng(0).normal(0, 1e-7, atoms.positions.shape), Surroundings(g_ewald=0.4)
+    step, around = np.random.default_rng(0).normal(0, 1e-7, atoms.positions.shape), ForceSettings(g_ewald=0.4)
     less, mid, more = (style.reference(atoms.replace(positions=atoms.positions + k * step), around) for k in (-1, 0, 1))
     assert (less.energy - more.energy) / 2 == pytest.approx(np.sum(mid.forces * step), rel=1e-5)
 
 
 @pytest.mark.parametrize("twist", [0, 1e-9, 1e-6, 1e-4, 1e-2, np.pi - 1e-4, np.pi - 1e-7, np.pi])
-@pytest.mark.parametrize("style", [*BONDED[-5:], improper.Harmonic(75, 0), improper.Harmonic(75, 180)], ids=name)
+@pytest.mark.parametrize("style", [*TORSIONS, improper.Harmonic(75, 0), improper.Harmonic(75, 180)], ids=name)
 def test_flat_torsions_raise_no_false_alarm(sim1, style, twist):
     positions = [[-0.4, 1.1, 0], [0, 0, 0], [1.5, 0, 0], [2.0, np.cos(twist), np.sin(twist)]]
     terms = {f"{style.kind}s": [[1, 1, 2, 3, 4]]}
@@ -120,7 +124,7 @@ def test_flat_torsions_raise_no_false_alarm(sim1, style, twist):
 
 
 def test_charmm_weights(sim):
-    prepare(sim, TWO_BODY[6])
+    prepare(sim, example(pair.LjCharmmCoulLong))
     sim.command("special_bonds charmm")
     sim.add(dihedral.Charmm(7.5, 2, 160, 0.5))
     assert agreeing(sim.check()) == {"pair lj/charmm/coul/long", "dihedral charmm"}
@@ -131,7 +135,7 @@ def test_hybrids_and_exclusions(sim, overlay):
     sim.load(chains())
     morse = pair.Morse({("*", 3): (0.4, 1.2, 1.9)}, 3.5, shift=True)
     sim.add(pair.Hybrid([pair.LjCut({(1, 1): LJ[1, 1], (2, 2): LJ[2, 2]}, 4.0, tail=True), morse], overlay))
-    sim.add(bond.ByType({1: BONDED[0], 2: BONDED[1]}))
+    sim.add(bond.ByType({1: example(bond.Harmonic), 2: example(bond.Morse)}))
     sim.command("group some id <= 60\nneigh_modify exclude group some some exclude type 1 3")
     assert agreeing(sim.check()) == {"pair lj/cut", "pair morse", "bond harmonic", "bond morse"}
 
@@ -240,8 +244,8 @@ def test_neb_without_replicas_is_an_error_and_no_crash(sim1):
 
 
 def test_coefficients_that_name_no_types_are_unchecked():
-    declared = Setup.of("pair_style eff/cut 9\npair_coeff * *\npair_coeff 1 s 0.3 2.2 0.5").forces["pair"]
-    assert "names no types" in declared.parts(1, None, ())[0].unknown
+    declared = ScriptState.of("pair_style eff/cut 9\npair_coeff * *\npair_coeff 1 s 0.3 2.2 0.5").forces["pair"]
+    assert "names no types" in declared.sub_styles(1, None, ())[0].unknown
 
 
 def test_a_fix_that_survives_one_run_only_is_spared_the_extra_evaluation():
@@ -261,15 +265,17 @@ def test_settings_kept_from_a_foreign_restart_file_raise_no_false_alarm(sim1):
 @pytest.mark.parametrize("settings", ["newton off", "package omp 2\nsuffix omp", "suffix opt"])
 def test_other_ways_of_computing_agree(sim, settings):
     sim.command(settings)
-    prepare(sim, TWO_BODY[6])
+    prepare(sim, example(pair.LjCharmmCoulLong))
     sim.command("special_bonds charmm\nkspace_style pppm 1e-4")
-    sim.add(dihedral.Charmm(7.5, 2, 160, 0.5), BONDED[0], BONDED[8], BONDED[-2])
+    sim.add(
+        dihedral.Charmm(7.5, 2, 160, 0.5), example(bond.Harmonic), example(angle.Charmm), example(improper.Harmonic)
+    )
     assert len(agreeing(sim.check())) == 5
 
 
 def test_a_slab_with_long_range_forces(sim):
     sim.load(chains(box="slab"))
-    sim.add(TWO_BODY[5], BONDED[0])
+    sim.add(example(pair.LjCutCoulLong), example(bond.Harmonic))
     sim.command("kspace_style pppm 1e-4\nkspace_modify slab 3.0")
     assert agreeing(sim.check()) >= {"pair lj/cut/coul/long"}
 
@@ -278,9 +284,9 @@ def test_forces_lost_by_threads_without_a_pair_style_are_caught(sim1):
     sim1.command("package omp 2\nsuffix omp")
     sim1.load(chains())
     sim1.command("comm_modify cutoff 5")
-    sim1.add(BONDED[0])
+    sim1.add(example(bond.Harmonic))
     sim1.run(0)
-    assert not np.allclose(sim1.snapshot().forces, BONDED[0].reference(chains()).forces)
+    assert not np.allclose(sim1.snapshot().forces, example(bond.Harmonic).reference(chains()).forces)
     assert differing(sim1.check()) == {("harmonic", "forces")}
 
 
@@ -309,7 +315,7 @@ def test_shake_raises_no_false_alarm_between_rank_counts():
 
 
 def test_a_check_leaves_no_springs_of_shake_in_the_forces(sim1):
-    prepare(sim1, BONDED[0])
+    prepare(sim1, example(bond.Harmonic))
     sim1.command("delete_bonds all bond 1 remove special\nbond_coeff * 250 1.5")
     first, second = chains().bonds[0, 1:]
     sim1.command(f"create_bonds single/bond 1 {first} {second}\nfix s all shake 1e-8 200 0 b 1\nfix n all nve")

@@ -16,7 +16,7 @@ BOX = "region b block 0 9 0 9 0 9\ncreate_box 1 b\npair_style nb3b/harmonic\n"
     ids=["large", "damaged"],
 )
 def test_a_potential_that_cannot_be_read_does_not_reach_lammps(sim1, monkeypatch, content, message):
-    monkeypatch.setattr("lammps_ext.session.remedies.nb3b.MAX_POTENTIAL_TEXT", 2**20)
+    monkeypatch.setattr("lammps_ext.session.workarounds.nb3b.MAX_POTENTIAL_TEXT", 2**20)
     Path("p.gz").write_bytes(content)
     with pytest.raises(InputError, match=message):
         sim1.command(f"{BOX}pair_coeff * * p.gz E")

@@ -9,7 +9,7 @@ from support import assert_all_agree, differing, write
 
 from lammps_ext import InputError, LammpsWarning, Molecule, check_script, io
 from lammps_ext.io.molecule_native import format_native
-from lammps_ext.session.remedies.molecule import Molecules
+from lammps_ext.session.workarounds.molecule import Molecules
 
 BOX = """
 atom_style molecular

@@ -9,6 +9,8 @@ from support import MELT, cli, lmp, write
 
 from lammps_ext import InputError, LammpsError, Simulation, io
 from lammps_ext.io.locations import lammps_share
+from lammps_ext.session.stages import Stage
+from lammps_ext.verify.cutting import cut
 
 FLOW = """
 variable n index 2
@@ -139,7 +141,7 @@ def test_inner_commands_are_checked(sim1, text):
     assert not report.having("differs"), str(report)
 
 
-class Shortener:
+class Recorder:
     def __init__(self):
         self.seen = []
 
@@ -147,13 +149,11 @@ class Shortener:
         self.seen.append(command.text)
         send(command)
 
-    def shorten(self, steps):
-        return min(steps, 5)
-
 
 def test_layers_see_each_inner_command_and_can_shorten_the_whole_run(sim1):
     sim1.command(MELT)
-    sim1.session.layers.insert(0, layer := Shortener())
+    sim1.session.add_layers(Stage.CHECKS, layer := Recorder())
+    sim1.session.shorten = lambda command: cut(command, sim1.step, 5)
     sim1.execute("run", 10**6, "pre", "no", "post", "no", "every", 2, "if 1 then 'partition yes 1 thermo $(step)'")
     expected = ["run 2 post no", "thermo 2", "run 2 pre no post no", "thermo 4", "run 1 pre no", "thermo 5"]
     assert layer.seen == expected

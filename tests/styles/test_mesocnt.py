@@ -108,7 +108,7 @@ def test_types_ranges_and_hybrids(sim):
     load(sim, kinks(SWEEP, ntypes=4))
     table = angle.ByType({"*": CUSTOM, "2*3": angle.Mesocnt.carbon(10, 10, 20.0), 3: angle.Raw("zero")})
     sim.add(table)
-    assert sim.session.setup.forces["angle"].style == "hybrid"
+    assert sim.session.state.forces["angle"].style == "hybrid"
     assert_all_agree(sim.check(), 5)
     sim.add(angle.Mesocnt.custom(7.0).on(4))
     assert_all_agree(sim.check(), 5)
@@ -191,7 +191,7 @@ def test_a_film_of_straight_tubes_is_no_false_alarm(sim1):
     sim.add(tube)
     atoms = sim.snapshot()
     assert (atoms.types[:12].tolist(), atoms.molecules[10:12].tolist()) == ([2] + [1] * 9 + [2, 2], [1, 2])
-    attraction = Nanotube().pair.commands_for(sim.session.setup, "")
+    attraction = Nanotube().pair.commands_for(sim.session.state, "")
     assert tube.node_mass == pytest.approx(20 * 40 / 2.461 * 12.011, rel=1e-3)
     report = check_script(write("in", "\n".join([sim.script(), *attraction, "fix move all nve", "run 5"])), 2)
     assert report.ok, str(report)

@@ -56,7 +56,7 @@ def test_twice_in_one_hybrid_and_added_to_a_raw_one(sim1):
     assert_all_agree(sim1.check(), 8)
     sim1.command("pair_style hybrid/overlay zero 3.0 nb3b/harmonic\npair_coeff * * zero")
     sim1.add(three_body())
-    assert sim1.session.setup.forces["pair"].style == "hybrid/overlay"
+    assert sim1.session.state.forces["pair"].style == "hybrid/overlay"
     assert_all_agree(sim1.check(), 4)
 
 
@@ -102,10 +102,10 @@ def test_the_published_force_case(corpus):
 
 @pytest.mark.parametrize("name", ["MOH.nb3b.harmonic", "MOH-2014-sparse.nb3b.harmonic"])
 def test_brucite_without_lammps(corpus, name):
-    from lammps_ext import Surroundings
+    from lammps_ext import ForceSettings
 
     potential = Nb3b.read(corpus / "brucite" / name, elements=["M", "O", "H"])
-    result = potential.reference(io.read_data(corpus / "brucite/data.nb3b"), Surroundings(keeps_special=True))
+    result = potential.reference(io.read_data(corpus / "brucite/data.nb3b"), ForceSettings(keeps_special=True))
     assert result.energy == pytest.approx(30.8252085109176, rel=1e-13)
 
 

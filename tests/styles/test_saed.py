@@ -246,7 +246,7 @@ class TestScripts:
 
     @pytest.mark.parametrize("fast", ["", " fast"])
     def test_check_samples_and_catches_a_planted_error(self, sim1, monkeypatch, fast):
-        monkeypatch.setattr("lammps_ext.verify.saed.BUDGET", 108 * 60)
+        monkeypatch.setattr("lammps_ext.styles.compute.saed.BUDGET", 108 * 60)
         sim1.command(NICKEL + self.PATTERN + fast)
         report = sim1.check()
         assert_all_agree(report, 2)

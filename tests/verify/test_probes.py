@@ -1,7 +1,7 @@
 """`check --thorough`."""
 
 import pytest
-from catalogue_cases import FAULTY, prepare
+from catalogue_cases import prepare
 from support import MELT, cli, differing, write
 
 from lammps_ext import Box, Snapshot, angle
@@ -28,7 +28,7 @@ def test_it_finds_the_mesocnt_restart_fault_unaided(sim):
 
 
 def test_it_finds_a_force_that_is_not_the_derivative(sim1):
-    prepare(sim1, FAULTY[1])
+    prepare(sim1, angle.FourierSimple.faulty_examples()[0])
     assert {quantity for _, quantity in differing(probe(sim1.session))} == {"derivative", "strain"}
 
 

@@ -24,6 +24,7 @@ from lammps_ext.session.sandbox.results import OUTSIDE, tidy_results, workspace_
 from lammps_ext.session.sandbox.uses import Use, file_uses, looked_for, runs_other_code
 from lammps_ext.session.sandbox.view import View
 from lammps_ext.session.session import Send, Session
+from lammps_ext.session.stages import Stage
 
 _REFUSED_WRITE = re.compile(r".*(?:Read-only file system|Permission denied).*")
 
@@ -94,10 +95,10 @@ class Sandbox:
         return self._first_ranks_view
 
     def attach(self, session: Session, note: Callable[[str, bool], None] | None = None) -> None:
-        """Put the sandbox in front of a session's other layers. On the first rank, `note` is told of each input."""
+        """Put the sandbox among a session's layers. On the first rank, `note` is told of each input."""
         if note and self._first_ranks_view:
             self._inputs = Inputs(self._view, note)
-        session.layers.insert(0, self)
+        session.add_layers(Stage.SANDBOX, self)
         session.locate = lambda name: Path(os.getcwd(), session.engine.once(lambda: self._prepared(name, "read")))
         session.before_line = lambda line: self._before_line(session, line)
         warn = session.warn
@@ -144,8 +145,8 @@ class Sandbox:
             words[place] = self._prepared(words[place], use, names_others=command.name == "pair_coeff")
         if runs_other_code(command):
             self._view.prepare_for_program("")
-        if command.name == "dump_modify" and "append" in words and words[1] in session.setup.dumps:
-            self._view.prepare(session.setup.dumps[words[1]][3], "append")
+        if command.name == "dump_modify" and "append" in words and words[1] in session.state.dumps:
+            self._view.prepare(session.state.dumps[words[1]][3], "append")
         return tuple(words)
 
     def _program(self, session: Session, words: list[str]) -> tuple[str, ...]:

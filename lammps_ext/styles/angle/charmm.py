@@ -1,6 +1,7 @@
 """angle_style charmm."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -25,3 +26,7 @@ class Charmm(AngleStyle):
 
     def energy(self, theta: Array, r: Array) -> Array:
         return np.asarray(self.k * (theta - np.radians(self.theta0)) ** 2 + self.k_ub * (r - self.r_ub) ** 2)
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(75, 110.1, 20, 2.4)]

@@ -1,7 +1,7 @@
 """angle_style cosine."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -21,3 +21,7 @@ class Cosine(AngleStyle):
 
     def energy(self, theta: Array) -> Array:
         return np.asarray(self.k * (1 + np.cos(theta)))
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(75)]

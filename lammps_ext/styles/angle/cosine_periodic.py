@@ -1,7 +1,7 @@
 """angle_style cosine/periodic."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -27,3 +27,7 @@ class CosinePeriodic(AngleStyle):
 
     def energy(self, theta: Array) -> Array:
         return np.asarray(2 * self.c / self.n**2 * (1 - self.b * (-1) ** self.n * np.cos(self.n * theta)))
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(75, -1, 3)]

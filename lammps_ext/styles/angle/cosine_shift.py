@@ -1,7 +1,7 @@
 """angle_style cosine/shift."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -27,3 +27,7 @@ class CosineShift(AngleStyle):
 
     def energy(self, theta: Array) -> Array:
         return np.asarray(-self.u_min / 2 * (1 + np.cos(theta - np.radians(self.theta0))))
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(75, 110.1)]

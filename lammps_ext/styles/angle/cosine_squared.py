@@ -1,7 +1,7 @@
 """angle_style cosine/squared."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -22,3 +22,7 @@ class CosineSquared(AngleStyle):
 
     def energy(self, theta: Array) -> Array:
         return np.asarray(self.k * (np.cos(theta) - np.cos(np.radians(self.theta0))) ** 2)
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(75, 110.1)]

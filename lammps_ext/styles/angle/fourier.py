@@ -1,7 +1,7 @@
 """angle_style fourier."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -24,3 +24,7 @@ class Fourier(AngleStyle):
 
     def energy(self, theta: Array) -> Array:
         return np.asarray(self.k * (self.c0 + self.c1 * np.cos(theta) + self.c2 * np.cos(2 * theta)))
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(75, 0.3, 0.5, -0.7)]

@@ -1,7 +1,7 @@
 """angle_style fourier/simple."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -34,3 +34,11 @@ class FourierSimple(AngleStyle):
 
     def energy(self, theta: Array) -> Array:
         return np.asarray(self.k * (1 + self.c * np.cos(self.n * theta)))
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(75, -0.5, 2)]
+
+    @classmethod
+    def faulty_examples(cls) -> list[Self]:
+        return [cls(75, -0.5, 3), cls(75, 1, 4)]

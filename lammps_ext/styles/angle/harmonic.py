@@ -1,6 +1,7 @@
 """angle_style harmonic."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -19,3 +20,7 @@ class Harmonic(AngleStyle):
 
     def energy(self, theta: Array) -> Array:
         return np.asarray(self.k * (theta - np.radians(self.theta0)) ** 2)
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(75, 110.1)]

@@ -19,10 +19,19 @@ from lammps_ext.styles.angle.base import AngleStyle
 from lammps_ext.styles.base import real, register, settle
 from lammps_ext.styles.bonded import ByType
 from lammps_ext.styles.carbon import Carbon
+from lammps_ext.styles.view import Expected, View
 
 #: The radius of curvature at which a carbon nanotube buckles, in Angstroms.
 _BUCKLING_RADIUS = 275.0
 _FORMS = "'harmonic C n m r0', 'harmonic custom K_H', 'buckling C n m r0' or 'buckling custom K_H K_B angle'"
+LOCAL_ENERGY = (
+    "compute angle/local eng ignores buckling, and gives the harmonic energy of a buckled angle. "
+    "Use Simulation.term_energies('angle'), or 'lammps-ext run' where all angle types are alike"
+)
+RESTART_FAULT = (
+    "read_restart corrupts the equilibrium angle of angle_style mesocnt. Repeat the angle_coeff commands after it, "
+    "or run the script with 'lammps-ext run', which does that for you"
+)
 
 
 @register("mesocnt")
@@ -49,6 +58,8 @@ class Mesocnt(AngleStyle):
     k_b: float | None = None
     buckling_angle: float | None = None
     tube: Carbon | None = None
+
+    restart_fault = RESTART_FAULT
 
     def __post_init__(self) -> None:
         wanted = () if self.tube else ("k_h",) if self.mode == "harmonic" else ("k_h", "k_b", "buckling_angle")
@@ -100,6 +111,16 @@ class Mesocnt(AngleStyle):
         bend, limit = f"(PI-{theta})", min(self._threshold, 4.0)
         elastic = f"(({bend}<{limit!r})*{bend}+({bend}>={limit!r})*{limit!r})"
         return f"{self.k_h!r}*{elastic}^2+{self.k_b or 0.0!r}*({bend}-{elastic})"
+
+    @classmethod
+    def also_expected(cls, styles: ByType, view: View) -> list[Expected]:
+        """The flag `i_buckled`. An atom with both a buckled and a straight angle may have either value."""
+        buckled, straight = buckled_atoms(styles, view.atoms)
+        if not (buckled | straight).any() or (flags := view.per_atom("i_buckled")) is None:
+            return []
+        decided = buckled != straight
+        rows = "atom", view.atoms.ids[decided]
+        return [Expected(buckled[decided] * 1, 1.0, quantity="buckled", tolerance=0, rows=rows, lammps=flags[decided])]
 
     def words(self) -> tuple[Word, ...]:
         numbers = [value for value in (self.k_h, self.k_b, self.buckling_angle) if value is not None]

@@ -1,7 +1,7 @@
 """angle_style mm3."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -32,3 +32,7 @@ class Mm3(AngleStyle):
         d = theta - np.radians(self.theta0)
         series = np.round([1, -0.014, 5.6e-5, -7e-7, 2.2e-8] * np.degrees(1) ** np.arange(5), 6)
         return np.asarray(self.k * d**2 * np.polyval(series[::-1], d))
+
+    @classmethod
+    def faulty_examples(cls) -> list[Self]:
+        return [cls(75, 110.1)]

@@ -1,6 +1,7 @@
 """angle_style quartic."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -22,3 +23,7 @@ class Quartic(AngleStyle):
     def energy(self, theta: Array) -> Array:
         d = theta - np.radians(self.theta0)
         return np.asarray(self.k2 * d**2 + self.k3 * d**3 + self.k4 * d**4)
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(110.1, 75, -10, 5)]

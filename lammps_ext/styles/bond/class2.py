@@ -1,6 +1,7 @@
 """bond_style class2."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -22,3 +23,7 @@ class Class2(BondStyle):
     def energy(self, r: Array) -> Array:
         d = r - self.r0
         return np.asarray(self.k2 * d**2 + self.k3 * d**3 + self.k4 * d**4)
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(1.5, 250, -40, 10)]

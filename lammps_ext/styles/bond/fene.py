@@ -1,6 +1,7 @@
 """bond_style fene."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -35,3 +36,7 @@ class Fene(BondStyle):
         sixth = (self.sigma / r) ** 6
         repulsion = np.where(np.real(sixth) > 0.5, self.epsilon * (2 * sixth - 1) ** 2, 0)
         return np.asarray(repulsion - self.k * self.r0**2 / 2 * np.log(1 - (r / self.r0) ** 2))
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(30, 9.0, 0.3, 1.7)]

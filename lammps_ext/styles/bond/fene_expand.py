@@ -1,6 +1,7 @@
 """bond_style fene/expand."""
 
 from dataclasses import dataclass
+from typing import Self
 
 from lammps_ext.model.arrays import Array
 from lammps_ext.styles.base import register
@@ -16,3 +17,7 @@ class FeneExpand(Fene):
 
     def extension(self, r: Array) -> Array:
         return r - self.delta
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(30, 9.0, 0.3, 1.5, 0.2)]

@@ -1,6 +1,7 @@
 """bond_style gromos."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -19,3 +20,7 @@ class Gromos(BondStyle):
 
     def energy(self, r: Array) -> Array:
         return np.asarray(self.k * (r**2 - self.r0**2) ** 2)
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(25, 1.5)]

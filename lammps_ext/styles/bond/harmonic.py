@@ -1,6 +1,7 @@
 """bond_style harmonic."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -19,3 +20,7 @@ class Harmonic(BondStyle):
 
     def energy(self, r: Array) -> Array:
         return np.asarray(self.k * (r - self.r0) ** 2)
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(250, 1.5)]

@@ -1,6 +1,7 @@
 """bond_style morse."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -20,3 +21,7 @@ class Morse(BondStyle):
 
     def energy(self, r: Array) -> Array:
         return np.asarray(self.d0 * (1 - np.exp(-self.alpha * (r - self.r0))) ** 2)
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(60, 0.7, 1.6)]

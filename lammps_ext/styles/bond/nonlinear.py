@@ -1,6 +1,7 @@
 """bond_style nonlinear."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -20,3 +21,7 @@ class Nonlinear(BondStyle):
 
     def energy(self, r: Array) -> Array:
         return np.asarray(self.epsilon * (r - self.r0) ** 2 / (self.limit**2 - (r - self.r0) ** 2))
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(100, 1.5, 8.0)]

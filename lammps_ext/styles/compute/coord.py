@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -14,9 +14,15 @@ from lammps_ext.io.numbers import to_float
 from lammps_ext.model.arrays import Ints
 from lammps_ext.model.command import Word, identifier, type_range
 from lammps_ext.model.snapshot import Snapshot
-from lammps_ext.reference.surroundings import Surroundings, listed_pairs
+from lammps_ext.reference.force_settings import CUTOFF_ROUNDING, ForceSettings, listed_pairs
 from lammps_ext.styles.base import real, register, settle
 from lammps_ext.styles.compute.base import Compute
+from lammps_ext.styles.view import Expected, View
+
+_SHORT = (
+    "LAMMPS counts on its neighbour list, which misses pairs if it is out of date (see neigh_modify) "
+    "or if some pair of types has a shorter cutoff than this compute"
+)
 
 
 @register("coord/atom")
@@ -57,14 +63,27 @@ class Coord(Compute):
         self,
         atoms: Snapshot,
         group: ArrayLike | None = None,
-        around: Surroundings | None = None,
+        around: ForceSettings | None = None,
         among: ArrayLike | None = None,
     ) -> Ints:
         """A row for each atom and a column for each of `types`. `group` and `among` are the masks of the two groups."""
-        around, counts = around or Surroundings(), np.zeros((len(atoms), len(self.types)), np.int64)
+        around, counts = around or ForceSettings(), np.zeros((len(atoms), len(self.types)), np.int64)
         eligible = atoms.mask(among, self.among)
         selections = [eligible & np.isin(atoms.types, type_range(str(word), atoms.ntypes)) for word in self.types]
         for pairs, bonds_apart, _ in listed_pairs(atoms, np.full((atoms.ntypes + 1,) * 2, self.cutoff), around):
             for column, selected in enumerate(selections):
                 np.add.at(counts[:, column], pairs.i, selected[pairs.j] & ~around.unlisted[bonds_apart])
         return np.asarray(counts * atoms.mask(group, self.group)[:, None])
+
+    def expected(self, view: View) -> list[Expected]:
+        """A neighbour on the cutoff may count or not."""
+        atoms, around, group, among = view.atoms, view.force_settings(), view.group(self.group), view.group(self.among)
+        values = view.output("compute", self.id, "atom").reshape(len(atoms), len(self.types))
+        sides = [replace(self, cutoff=self.cutoff * (1 + side * CUTOFF_ROUNDING)) for side in (-1, 1)]
+        fewest, most = view.once(lambda: [side.reference(atoms, group, around, among) for side in sides])
+        cause = _SHORT if np.any(values < fewest) else ""
+        return [Expected(np.clip(values, fewest, most), 1.0, "atom", tolerance=0, cause=cause)]
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(2.5, [1, "2*"])]

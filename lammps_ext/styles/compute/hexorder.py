@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lammps_ext.errors import InputError
+from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.io.numbers import is_number, to_float, to_int
 from lammps_ext.model.arrays import Array, Bools, Floats, Ints
 from lammps_ext.model.bond_graph import special_pairs
@@ -19,13 +19,19 @@ from lammps_ext.model.command import Word, is_plain, is_type_range, type_range
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.switches import NO, YES
 from lammps_ext.reference import hexorder as plain
-from lammps_ext.reference.surroundings import Surroundings
+from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.styles.base import real, register, settle, whole
 from lammps_ext.styles.compute.base import Compute
 from lammps_ext.styles.compute.hexorder_result import HexOrderResult
+from lammps_ext.styles.recorded import Definition
+from lammps_ext.styles.view import Expected, View
 
 MAX_NNN = 1000
 _KEYWORDS = ("degree", "nnn", "cutoff", "bonded")
+_NULL = "with 'nnn NULL' LAMMPS divides by zero: write 'hexorder/atom CUTOFF', or run the script with 'lammps-ext run'"
+_UPRIGHT = (
+    "LAMMPS gives NaN where a neighbour has the same x and y: use the form 'hexorder/atom CUTOFF', which leaves it out"
+)
 
 
 @register("hexorder/atom")
@@ -127,14 +133,14 @@ class HexOrder(Compute):
         return table
 
     def _prepared(
-        self, atoms: Snapshot, group: ArrayLike | None, around: Surroundings | None
-    ) -> tuple[Bools, Bools, Surroundings]:
+        self, atoms: Snapshot, group: ArrayLike | None, around: ForceSettings | None
+    ) -> tuple[Bools, Bools, ForceSettings]:
         atoms.require_finite()
         numbers = [word for word in map(str, self.types) if is_type_range(word) and word != "*"]
         if numbers and not atoms.numbered and atoms.ntypes > 1:
             names = ", ".join(atoms.labels.get("atom", {}).values())
             raise InputError(f"the file does not say which atoms are of type {numbers[0]}: select among {names}")
-        around = Surroundings(keeps_special=True) if self.bonded else around or Surroundings()
+        around = ForceSettings(keeps_special=True) if self.bonded else around or ForceSettings()
         return atoms.mask(group, self.group), self.selected(atoms.ntypes, atoms.labels.get("atom", {})), around
 
     def _limit(self, atoms: Snapshot) -> float:
@@ -146,7 +152,7 @@ class HexOrder(Compute):
         return 1.01 * span + float(edges.sum() + edges[:2].max() * ((self.nnn or 0) + 1) / 2) or 1.0
 
     def __call__(
-        self, atoms: Snapshot, group: ArrayLike | None = None, around: Surroundings | None = None
+        self, atoms: Snapshot, group: ArrayLike | None = None, around: ForceSettings | None = None
     ) -> HexOrderResult:
         """The values by the fast path. Atoms outside `group`, a mask, get 0 but still count as neighbours."""
         if self.voronoi:
@@ -172,7 +178,7 @@ class HexOrder(Compute):
         self,
         atoms: Snapshot,
         group: ArrayLike | None = None,
-        around: Surroundings | None = None,
+        around: ForceSettings | None = None,
         closest_to: Array | None = None,
     ) -> HexOrderResult:
         """The same by plain NumPy. Of equidistant neighbours, those are chosen that come `closest_to` given values."""
@@ -190,13 +196,42 @@ class HexOrder(Compute):
         values, counts, uncertain = (np.column_stack(parts) * mask[:, None] for parts in zip(*orders, strict=True))
         return HexOrderResult(atoms, values, counts, tuple(map(str, self.types)), self.degree, mask, uncertain)
 
+    @classmethod
+    def of_script(cls, definition: Definition, view: View) -> Self:
+        style = cls.from_words(definition.arguments, definition.id, definition.group, view.pair_cutoff())
+        if style.cutoff is None:
+            raise NotModelledError("its cutoff is the pair style's, which cannot be read with comm_modify mode multi")
+        return style
+
+    def expected(self, view: View) -> list[Expected]:
+        atoms, group = view.atoms, view.group(self.group)
+        values = as_complex(view.output("compute", self.id, "atom"))
+        around = view.force_settings(exclusions=not view.is_stand_in(self.id))
+        reference = view.once(lambda: self.reference(atoms, group, around, closest_to=values))
+        sure = ~np.any(reference.uncertain, axis=1) | ~np.isfinite(values).all(axis=1)
+        if not (sure & group).any() and group.any():
+            raise NotModelledError(
+                "rounding decides the neighbours of every atom: some lie on the cutoff, or many are equidistant"
+            )
+        note = "" if sure.all() else f"{np.sum(~sure)} atom(s) were left out, where rounding decides a neighbour"
+        cause = ""
+        if not np.isfinite(values).all():
+            cause = f"LAMMPS gives infinity or NaN: {_NULL}" if self.nnn is None else _UPRIGHT
+        rows = "atom", atoms.ids[sure]
+        return [Expected(reference.values[sure], 1.0, rows=rows, lammps=values[sure], note=note, cause=cause)]
+
+
+def as_complex(columns: Array) -> Array:
+    """Columns of real and imaginary parts, in turn, as complex columns."""
+    return np.ascontiguousarray(columns, dtype=np.float64).view(np.complex128)
+
 
 def half_lengths(box: Box) -> Floats:
     """Beyond these, an image of a bonded atom is not the bonded one."""
     return np.where(box.periodic, box.lengths / 2, math.inf)
 
 
-def _hidden(atoms: Snapshot, around: Surroundings) -> Ints:
+def _hidden(atoms: Snapshot, around: ForceSettings) -> Ints:
     """For each atom, the IDs of those that `special_bonds` takes off its list, padded with 0."""
     if not len(atoms.bonds) or not around.unlisted.any():
         return np.zeros((0, 0), np.int64)

@@ -24,9 +24,19 @@ from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference import saed as plain
 from lammps_ext.styles.base import real, register, settle
 from lammps_ext.styles.compute.base import Compute
+from lammps_ext.styles.recorded import Definition
+from lammps_ext.styles.traits import Trait
+from lammps_ext.styles.view import Expected, View
 
 #: The most nodes, and the most rows of nodes that are searched for them.
 MAX_NODES, MAX_ROWS = 2**31 - 1, 10**9
+#: The direct sum is taken over at most about this many atoms times nodes.
+BUDGET = 30_000_000
+#: As a fraction of the strongest intensity. The fast path is built for a tenth of it.
+SAED_TOLERANCE = 1e-9
+#: LAMMPS's table differs from the published one in a last digit for these elements and fits (coarse or not).
+_MISPRINTS = {("Rb", False), ("Cs", False), ("Ra", True)}
+_MISPRINT_SIZE = 3e-6
 _KEYWORDS = {"Kmax": ("kmax", 1), "Zone": ("zone", 3), "dR_Ewald": ("dr_ewald", 1), "c": ("c", 3)}
 _FLAGS = ("manual", "echo", "fast")
 
@@ -69,6 +79,9 @@ class Saed(Compute):
     echo: bool = False
     fit: str = "best"
     fast: bool = False
+
+    traits = (Trait.COSTLY,)
+    needs_definition_state = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -224,6 +237,56 @@ class Saed(Compute):
         if total is None:
             raise InputError("there are no frames to average")
         return total
+
+    @classmethod
+    def of_script(cls, definition: Definition, view: View) -> Self:
+        style = cls.from_words(definition.arguments, definition.id, definition.group, view.atoms.ntypes)
+        if "dR_Ewald" not in definition and any(style.zone):
+            style = replace(style, dr_ewald=float(definition.modified("dR_Ewald") or style.dr_ewald))
+        return replace(style, fit="best" if view.is_stand_in(definition.id) else "lammps")
+
+    def expected(self, view: View) -> list[Expected]:
+        ours, group = view.is_stand_in(self.id), view.group(self.group)
+        if not ours and any(fix.style == "saed/vtk" and fix.arguments[1] != "1" for fix in view.script.fixes.values()):
+            view.evaluate_again()  # that fix divides the compute's own values; the session has warned
+        values, defined_in = view.output("compute", self.id, "vector"), view.when_defined("compute", self.id).box
+        indices = view.once(lambda: plain.nodes(self.mesh(defined_in)))
+        count = Expected(len(indices), max(len(indices), 1), quantity="nodes", tolerance=0, lammps=len(values))
+        if len(values) != len(indices) or not len(values):
+            return [count]
+        rows, notes = _sample(values, int(group.sum()))
+        tolerance = SAED_TOLERANCE
+        if not ours and (odd := sorted(name for name in self.elements or () if (name, self.coarse) in _MISPRINTS)):
+            notes.append(
+                f"LAMMPS's scattering factor for {odd[0]} differs from the published one in a last digit, "
+                "which the tolerance allows"
+            )
+            tolerance += _MISPRINT_SIZE
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", LammpsWarning)  # the session warned of the units when it met the command
+            seen = view.atoms if ours else view.atoms.replace(box=defined_in)
+            reference = view.once(lambda: self.reference(seen, group, indices[rows]).intensity)
+        intensity = Expected(
+            reference,
+            float(reference.max()),
+            quantity="intensity",
+            tolerance=tolerance,
+            rows=("node", indices[rows]),
+            lammps=values[rows],
+            note="; ".join(notes),
+        )
+        return [count, intensity]
+
+
+def _sample(values: Floats, atoms: int) -> tuple[Array, list[str]]:
+    """The nodes that the budget allows the direct sum for, and a note if they are not all."""
+    rows, most = np.arange(len(values)), max(BUDGET // max(atoms, 1), 40)
+    if most >= len(rows):
+        return rows, []
+    strongest = np.argsort(-np.nan_to_num(values, nan=np.inf), kind="stable")[: most // 4]
+    rows = np.union1d(strongest, np.random.default_rng(0).choice(rows, most - most // 4, replace=False))
+    compared = f"a sample of {len(rows):,} of the {len(values):,} nodes was compared"
+    return rows, [f"{compared}: the {len(strongest)} strongest, and a seeded draw"]
 
 
 def accumulate(mean: Pattern | None, new: Pattern) -> Pattern:

@@ -1,6 +1,7 @@
 """dihedral_style charmm."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -9,11 +10,12 @@ from lammps_ext.model.arrays import Array, Floats, Ints
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference import geometry
 from lammps_ext.reference.evaluation import Tally
-from lammps_ext.reference.surroundings import Surroundings
+from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.styles.base import register
 from lammps_ext.styles.dihedral.base import DihedralStyle
 from lammps_ext.styles.pair.coulomb import charge_products
 from lammps_ext.styles.pair.lj_cut import lennard_jones
+from lammps_ext.styles.traits import Trait
 
 
 @register("charmm")
@@ -26,11 +28,13 @@ class Charmm(DihedralStyle):
     d: int
     weight: float
 
+    traits = (Trait.BOOKS_PAIR_ENERGY,)
+
     def energy(self, phi: Array) -> Array:
         return np.asarray(self.k * (1 + np.cos(self.n * phi - np.radians(self.d))))
 
     def add_pairs(
-        self, tally: Tally, atoms: Snapshot, rows: list[Ints], arms: list[Floats], around: Surroundings
+        self, tally: Tally, atoms: Snapshot, rows: list[Ints], arms: list[Floats], around: ForceSettings
     ) -> None:
         if not self.weight:
             return
@@ -39,9 +43,13 @@ class Charmm(DihedralStyle):
         ends, arm = [rows[1], rows[3]], [arms[2] - arms[0]]
         epsilon, sigma = (table[atoms.types[ends[0]], atoms.types[ends[1]]] for table in around.one_four)
         charges = charge_products(atoms, ends[0], ends[1], around)
-        tally.aside += tally.add(
+        tally.unbooked_energy += tally.add(
             ends,
             arm,
             [geometry.length(arm, 0)],
             lambda r: self.weight * (lennard_jones(r, epsilon, sigma) + charges / r),
         )
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(7.5, 2, 160, 0.0)]

@@ -1,6 +1,7 @@
 """dihedral_style harmonic."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -27,3 +28,7 @@ class Harmonic(DihedralStyle):
 
     def energy(self, phi: Array) -> Array:
         return np.asarray(self.k * (1 + self.d * np.cos(self.n * phi)))
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(7.5, -1, 3)]

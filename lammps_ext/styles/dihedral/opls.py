@@ -1,6 +1,7 @@
 """dihedral_style opls."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -22,3 +23,7 @@ class Opls(DihedralStyle):
     def energy(self, phi: Array) -> Array:
         ks = enumerate([self.k1, self.k2, self.k3, self.k4], 1)
         return np.asarray(sum(k / 2 * (1 - (-1) ** n * np.cos(n * phi)) for n, k in ks))
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(1.3, -0.5, 2.0, 0.7)]

@@ -1,7 +1,7 @@
 """improper_style cvff."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -31,3 +31,7 @@ class Cvff(ImproperStyle):
 
     def energy(self, chi: Array) -> Array:
         return np.asarray(self.k * (1 + self.d * np.cos(self.n * chi)))
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(7.5, -1, 5)]

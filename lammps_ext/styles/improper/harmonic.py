@@ -1,6 +1,7 @@
 """improper_style harmonic."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -19,3 +20,7 @@ class Harmonic(ImproperStyle):
 
     def energy(self, chi: Array) -> Array:
         return np.asarray(self.k * (chi - np.radians(self.chi0)) ** 2)
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(75, 35.0)]

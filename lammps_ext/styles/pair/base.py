@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import ClassVar, Self
 
 from lammps_ext.errors import InputError
 from lammps_ext.io.numbers import is_number, to_float
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.command import Word, render, spell
-from lammps_ext.styles.base import Style, Wrapper, plain_name
-from lammps_ext.styles.setup import Setup
+from lammps_ext.styles.base import Style, Wrapper
+from lammps_ext.styles.registry import plain_name
+from lammps_ext.styles.script_state import ScriptState
 
 
 def _value(word: str) -> float | str:
@@ -46,7 +47,7 @@ class PairStyle(Style, Wrapper):
         lines = [render("pair_modify", "pair", *label, *self.modifiers())] if self.modifiers() else []
         return lines + [render("pair_coeff", *row[:2], *label, *row[2:]) for row in self.rows(directory)]
 
-    def commands_for(self, setup: Setup, directory: PathLike) -> list[str]:
+    def commands_for(self, setup: ScriptState, directory: PathLike) -> list[str]:
         """Where a hybrid style already lists this one, only its coefficients are set."""
         declared = setup.forces["pair"]
         if declared.hybrid and self.name in declared.arguments:
@@ -65,15 +66,15 @@ class PairStyle(Style, Wrapper):
     @classmethod
     def parse(cls, commands: str | Iterable[str], directory: PathLike = ".", ntypes: int | None = None) -> Self:
         """The wrapper for `pair_style` and `pair_coeff` commands whose files are in `directory`."""
-        declared = Setup.of(commands, directory).forces["pair"]
+        declared = ScriptState.of(commands, directory).forces["pair"]
         if plain_name(declared.style) != cls.name or not declared.rows:
             raise InputError(f"expected 'pair_style {cls.name}' and then its pair_coeff commands")
-        (part,) = declared.parts(ntypes or cls._count_types(declared.rows), None, ())
+        (part,) = declared.sub_styles(ntypes or cls._count_types(declared.rows), None, ())
         wrapper = cls.assemble(part)
         assert isinstance(wrapper, cls)
         return wrapper
 
     @classmethod
-    def _count_types(cls, rows: list[tuple[str, ...]]) -> int:
+    def _count_types(cls, rows: Sequence[tuple[str, ...]]) -> int:
         """The fewest atom types that `pair_coeff` commands can be for."""
         return max(int(number or 1) for row in rows for word in row[:2] for number in word.split("*"))

@@ -1,6 +1,7 @@
 """pair_style born."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -22,3 +23,7 @@ class Born(TwoBody):
 
     def energy(self, r: Array, a: Array, rho: Array, sigma: Array, c: Array, d: Array) -> Array:
         return np.asarray(a * np.exp((sigma - r) / rho) - c / r**6 + d / r**8)
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls({("*", "*"): (2.5, 0.3, 1.6, 12, 7)}, 4.0, tail=True)]

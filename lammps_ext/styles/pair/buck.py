@@ -1,6 +1,7 @@
 """pair_style buck."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -22,3 +23,7 @@ class Buck(TwoBody):
 
     def energy(self, r: Array, a: Array, rho: Array, c: Array) -> Array:
         return np.asarray(a * np.exp(-r / rho) - c / r**6)
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls({("*", "*"): (900, 0.3, 12)}, 4.0, tail=True)]

@@ -1,6 +1,7 @@
 """pair_style coul/cut."""
 
 from dataclasses import dataclass
+from typing import Self
 
 from lammps_ext.styles.base import register
 from lammps_ext.styles.pair.coulomb import Coulomb
@@ -15,3 +16,7 @@ class CoulCut(Coulomb):
     mixing = ()
 
     cutoff: float
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls({("*", "*"): (), (1, "2*"): (3.0,)}, 4.0)]

@@ -14,13 +14,14 @@ from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.units import coulomb_constant
 from lammps_ext.reference import ewald, geometry
 from lammps_ext.reference.evaluation import Tally
+from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.reference.neighbours import Pairs
-from lammps_ext.reference.surroundings import Surroundings
 from lammps_ext.styles.base import real, settle, whole
 from lammps_ext.styles.pair.two_body import Tables, TwoBody
+from lammps_ext.styles.traits import Trait
 
 
-def charge_products(atoms: Snapshot, i: Ints, j: Ints, around: Surroundings) -> Floats:
+def charge_products(atoms: Snapshot, i: Ints, j: Ints, around: ForceSettings) -> Floats:
     """The Coulomb energy of each pair at the distance 1."""
     if atoms.charges is None:
         raise InputError("a Coulomb term needs charges, and the atoms have none")
@@ -32,7 +33,7 @@ class Coulomb(TwoBody):
     """Adds the Coulomb energy within `coulomb_cutoff`, or within `cutoff` for a style that has only that."""
 
     def add_terms(
-        self, tally: Tally, atoms: Snapshot, pairs: Pairs, bonds_apart: Ints, tables: Tables, around: Surroundings
+        self, tally: Tally, atoms: Snapshot, pairs: Pairs, bonds_apart: Ints, tables: Tables, around: ForceSettings
     ) -> None:
         if self.columns:
             super().add_terms(tally, atoms, pairs, bonds_apart, tables, around)
@@ -42,7 +43,7 @@ class Coulomb(TwoBody):
         weights = np.array([1, *around.special_coul])[bonds_apart[keep]]
         self.add_coulomb(tally, pairs[keep], charges[keep], weights, around)
 
-    def add_coulomb(self, tally: Tally, pairs: Pairs, charges: Floats, weights: Floats, around: Surroundings) -> None:
+    def add_coulomb(self, tally: Tally, pairs: Pairs, charges: Floats, weights: Floats, around: ForceSettings) -> None:
         pairs, charges = pairs[weights != 0], (charges * weights)[weights != 0]
         tally.add([pairs.i, pairs.j], [pairs.d], [geometry.length([pairs.d], 0)], lambda r: charges / r)
 
@@ -54,6 +55,8 @@ class LongCoulomb(Coulomb):
     table: int = field(default=12, kw_only=True)
     tabinner: float = field(default=math.sqrt(2), kw_only=True)
 
+    traits = (Trait.USES_ERFC,)
+
     def __post_init__(self) -> None:
         super().__post_init__()
         settle(self, table=whole("table", self.table, 0), tabinner=real("tabinner", self.tabinner, 0, True))
@@ -61,7 +64,7 @@ class LongCoulomb(Coulomb):
     def modifiers(self) -> tuple[Word, ...]:
         return *super().modifiers(), "table", self.table, "tabinner", self.tabinner
 
-    def add_coulomb(self, tally: Tally, pairs: Pairs, charges: Floats, weights: Floats, around: Surroundings) -> None:
+    def add_coulomb(self, tally: Tally, pairs: Pairs, charges: Floats, weights: Floats, around: ForceSettings) -> None:
         cutoff = self._filled([0] * len(self.columns))["coulomb_cutoff"]
         spacing = ewald.table_spacing(self.table, self.tabinner, cutoff)
         ewald.add_real_space(tally, pairs, charges, weights, around, self.tabinner if spacing else math.inf, spacing)

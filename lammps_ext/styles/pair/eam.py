@@ -12,6 +12,7 @@ import numpy as np
 
 from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.io.eam import read_eam
+from lammps_ext.io.locations import find_potential
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.arrays import Floats
 from lammps_ext.model.command import Word
@@ -19,11 +20,11 @@ from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.units import file_energy_factor
 from lammps_ext.reference.eam import Curve, embedded_atoms
 from lammps_ext.reference.evaluation import Evaluation
-from lammps_ext.reference.surroundings import Surroundings
+from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.styles.base import register, settle, whole
-from lammps_ext.styles.declaration import Part
 from lammps_ext.styles.pair.base import PairStyle
 from lammps_ext.styles.pair.triplet_table import element_map
+from lammps_ext.styles.style_commands import SubStyle
 
 #: A hartree times a bohr in eV Angstroms, to the digits that the funcfl format is defined with.
 _HARTREE_BOHR = 27.2 * 0.529
@@ -48,13 +49,13 @@ class Eam(PairStyle):
         return [(number, number, path) for number, path in dict(self.potentials).items()]
 
     @classmethod
-    def assemble(cls, part: Part) -> Self:
+    def assemble(cls, part: SubStyle) -> Self:
         names = {i: words[0] for (i, j), words in part.coefficients.items() if i == j}
         if {row[2] for row in part.rows} - {*names.values()}:
             raise NotModelledError("LAMMPS keeps the grid and the cutoff of a file that was replaced")
         return cls({number: part.files.get(name, name) for number, name in names.items()})
 
-    def reference(self, atoms: Snapshot, around: Surroundings | None = None) -> Evaluation:
+    def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """Energy, forces and virial from splines through the tables, once those are on their coarsest grid."""
         files = {n: read_eam(path, setfl=False) for n, path in dict(self.potentials).items() if n <= atoms.ntypes}
         resamples = len({(f.dr, f.drho, len(f.density[0]), len(f.embedding[0])) for f in files.values()}) > 1
@@ -72,7 +73,12 @@ class Eam(PairStyle):
             charge[n] = on_grid(file.pair[0, 0], file.dr, dr, r_end) * np.sqrt(factor * _HARTREE_BOHR)
         pair = {(a, b): Curve(charge[a] * charge[b], dr, resamples) for a, b in itertools.product(files, repeat=2)}
         cutoff = max(file.cutoff for file in files.values())
-        return embedded_atoms(atoms, around or Surroundings(), cutoff, embedding, density, pair)
+        return embedded_atoms(atoms, around or ForceSettings(), cutoff, embedding, density, pair)
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        copper, silver, nickel = (find_potential(f"{name}_u3.eam") or "" for name in ("Cu", "Ag", "Ni"))
+        return [cls(dict.fromkeys([1, 2, 3], copper)), cls({1: copper, 2: silver, 3: nickel})]
 
 
 @register("eam/alloy")
@@ -90,17 +96,17 @@ class EamAlloy(PairStyle):
         return [("*", "*", self.path, *(element or "NULL" for element in self.elements))]
 
     @classmethod
-    def assemble(cls, part: Part) -> Self:
+    def assemble(cls, part: SubStyle) -> Self:
         if not part.rows or len(part.rows[-1]) < 4:
             raise InputError("expected 'pair_coeff * * FILE ELEMENT...' for eam/alloy")
         _, _, name, *elements = part.rows[-1]
         return cls(part.files.get(name, name), elements)
 
     @classmethod
-    def _count_types(cls, rows: list[tuple[str, ...]]) -> int:
+    def _count_types(cls, rows: Sequence[tuple[str, ...]]) -> int:
         return max(len(rows[-1]) - 3, 1)
 
-    def reference(self, atoms: Snapshot, around: Surroundings | None = None) -> Evaluation:
+    def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """Energy, forces and virial from splines through the tables."""
         file = read_eam(self.path, setfl=True)
         if atoms.ntypes > len(self.elements) or {*self.elements} - {None, *file.elements}:
@@ -110,4 +116,8 @@ class EamAlloy(PairStyle):
         embedding = {n: Curve(factor * file.embedding[k], file.drho) for n, k in places.items()}
         density = {n: Curve(file.density[k], file.dr) for n, k in places.items()}
         pair = {(a, b): Curve(factor * file.pair[places[a], places[b]], file.dr) for a in places for b in places}
-        return embedded_atoms(atoms, around or Surroundings(), file.cutoff, embedding, density, pair)
+        return embedded_atoms(atoms, around or ForceSettings(), file.cutoff, embedding, density, pair)
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(find_potential("CuNi.eam.alloy") or "", ["Cu", "Ni", "Cu"])]

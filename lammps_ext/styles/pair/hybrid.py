@@ -11,8 +11,8 @@ from lammps_ext.errors import InputError, LammpsWarning
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.command import Word, is_plain, is_type_range, render, spell, type_range
 from lammps_ext.styles.base import Wrapper, settle, settle_flags
-from lammps_ext.styles.declaration import keep_tail
 from lammps_ext.styles.pair.base import PairStyle
+from lammps_ext.styles.style_commands import keep_tail
 
 
 @dataclass(frozen=True)

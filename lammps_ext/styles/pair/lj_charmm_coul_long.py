@@ -1,6 +1,7 @@
 """pair_style lj/charmm/coul/long."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from lammps_ext.errors import InputError
 from lammps_ext.model.arrays import Array
 from lammps_ext.styles.base import register
 from lammps_ext.styles.pair.coulomb import LongCoulomb
-from lammps_ext.styles.pair.lj_cut import lennard_jones
+from lammps_ext.styles.pair.lj_cut import EXAMPLE_LJ, lennard_jones
 
 
 @register("lj/charmm/coul/long")
@@ -34,3 +35,7 @@ class LjCharmmCoulLong(LongCoulomb):
         inner, outer = self.inner**2, self.cutoff**2
         switch = (outer - r**2) ** 2 * (outer + 2 * r**2 - 3 * inner) / (outer - inner) ** 3
         return np.asarray(lennard_jones(r, epsilon, sigma) * np.where(np.real(r) > self.inner, switch, 1))
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(EXAMPLE_LJ | {(1, 1): (0.2, 1.5, 0.1, 1.2)}, 3.0, 4.0, table=8)]

@@ -1,12 +1,16 @@
 """pair_style lj/cut."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from lammps_ext.model.arrays import Array
 from lammps_ext.styles.base import register
 from lammps_ext.styles.pair.two_body import TwoBody
+
+#: Epsilon and sigma for the three types that examples have.
+EXAMPLE_LJ: dict[tuple[int, int], tuple[float, ...]] = {(1, 1): (0.2, 1.5), (2, 2): (0.05, 1.1), (3, 3): (0.1, 1.3)}
 
 
 def lennard_jones(r: Array, epsilon: Array, sigma: Array) -> Array:
@@ -31,3 +35,10 @@ class LjCut(TwoBody):
 
     def energy(self, r: Array, epsilon: Array, sigma: Array) -> Array:
         return lennard_jones(r, epsilon, sigma)
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [
+            cls(EXAMPLE_LJ | {(2, 2): (0.05, 1.1, 3.1)}, 4.0, shift=True),
+            cls(EXAMPLE_LJ | {(3, 1): (0.3, 1.0, 3.3)}, 4.0, mix="sixthpower", tail=True),
+        ]

@@ -14,11 +14,11 @@ from lammps_ext.model.command import Word
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.units import atomic_units
 from lammps_ext.reference.evaluation import Evaluation
-from lammps_ext.reference.surroundings import Surroundings
+from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.styles.base import real, settle, whole
-from lammps_ext.styles.declaration import Part
 from lammps_ext.styles.pair.base import PairStyle
-from lammps_ext.styles.setup import Setup
+from lammps_ext.styles.script_state import ScriptState
+from lammps_ext.styles.style_commands import SubStyle
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Mesocnt(PairStyle):
     def rows(self, directory: PathLike = "") -> list[tuple[Word, ...]]:
         return [("*", "*", self.table, *self.end_types)]
 
-    def commands_for(self, setup: Setup, directory: PathLike) -> list[str]:
+    def commands_for(self, setup: ScriptState, directory: PathLike) -> list[str]:
         """LAMMPS wants bonded nodes on the neighbour list for this style."""
         atomic_units(setup.units, "pair_style mesocnt")
         return ["special_bonds lj 1 1 1"] * ("special_bonds" not in setup.latest) + super().commands_for(
@@ -62,9 +62,9 @@ class Mesocnt(PairStyle):
         )
 
     @classmethod
-    def assemble(cls, part: Part) -> Self:
+    def assemble(cls, part: SubStyle) -> Self:
         _, _, table, *ends = part.rows[-1]
         return cls(to_float(part.arguments[0]), [to_int(word) for word in ends], table, *part.arguments[1:])
 
-    def reference(self, atoms: Snapshot, around: Surroundings | None = None) -> Evaluation:
+    def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         raise NotModelledError("there is no reference for this style")

@@ -1,6 +1,7 @@
 """pair_style morse."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -22,3 +23,7 @@ class Morse(TwoBody):
     def energy(self, r: Array, d0: Array, alpha: Array, r0: Array) -> Array:
         decay = np.exp(-alpha * (r - r0))
         return np.asarray(d0 * decay * (decay - 2))
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls({("*", "*"): (0.4, 1.2, 1.9), (1, 2): (0.1, 2.0, 1.5, 3.0)}, 4.0, shift=True)]

@@ -15,7 +15,7 @@ from lammps_ext.model.arrays import Array, Floats, Ints
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference import geometry
 from lammps_ext.reference.evaluation import Evaluation, Formula, Tally
-from lammps_ext.reference.surroundings import Surroundings, listed_pairs
+from lammps_ext.reference.force_settings import ForceSettings, listed_pairs
 from lammps_ext.reference.triplets import triplet_blocks
 from lammps_ext.styles.base import real, register
 from lammps_ext.styles.pair.triplet_table import TripletTable, Values
@@ -104,12 +104,12 @@ class Nb3bHarmonic(TripletTable):
             self.energy, k=table["K"][types], theta0=table["theta0"][types]
         )
 
-    def reference(self, atoms: Snapshot, around: Surroundings | None = None) -> Evaluation:
+    def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """Energy, forces and virial from the formula.
 
         By default a bonded pair is no neighbour, as in LAMMPS with its default `special_bonds` and no kspace.
         """
-        around = around or Surroundings()
+        around = around or ForceSettings()
         table, tally, removed = self.by_type(atoms), Tally(atoms.ids), 0
         stiffness = table["K"]
         cutoffs = np.einsum("ijj->ij", table["cutoff"])

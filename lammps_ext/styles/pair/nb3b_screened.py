@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Self
+
 import numpy as np
 
 from lammps_ext.model.arrays import Floats, Ints
@@ -24,3 +26,7 @@ class Nb3bScreened(Nb3bHarmonic):
         first, second = (table["rho"][types[0], end, end] for end in types[1:])
         lengths = [geometry.length(arms, 0), geometry.length(arms, 1)]
         return [theta, *lengths], lambda theta, a, b: harmonic(theta) * np.exp(-a / first - b / second)
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls.read("PSiO.nb3b.screened", ["P", "Si", "O"])]

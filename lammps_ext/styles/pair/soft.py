@@ -1,6 +1,7 @@
 """pair_style soft."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -21,3 +22,7 @@ class Soft(TwoBody):
 
     def energy(self, r: Array, a: Array, cutoff: Array) -> Array:
         return np.asarray(a * (1 + np.cos(np.pi * r / cutoff)))
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls({(1, 1): (10,), (2, 2): (30, 3.0), (3, 3): (5,)}, 4.0, mix="arithmetic")]

@@ -13,11 +13,11 @@ from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.switches import YES
 from lammps_ext.reference import geometry
 from lammps_ext.reference.evaluation import Evaluation, Tally
-from lammps_ext.reference.surroundings import Surroundings, listed_pairs
+from lammps_ext.reference.force_settings import ForceSettings, listed_pairs
 from lammps_ext.reference.triplets import triplet_blocks
 from lammps_ext.styles.base import register
-from lammps_ext.styles.declaration import Part
 from lammps_ext.styles.pair.triplet_table import TripletTable
+from lammps_ext.styles.style_commands import SubStyle
 
 Tables = dict[str, Floats]
 
@@ -44,14 +44,14 @@ class Sw(TripletTable):
     columns = ("epsilon", "sigma", "a", "lambda", "gamma", "costheta0", "A", "B", "p", "q", "tol")
 
     @classmethod
-    def assemble(cls, part: Part) -> Self:
+    def assemble(cls, part: SubStyle) -> Self:
         if part.arguments and part.arguments[-1] not in YES:
             raise NotModelledError(f"{' '.join(part.arguments)} is not modelled")
         return super().assemble(part)
 
-    def reference(self, atoms: Snapshot, around: Surroundings | None = None) -> Evaluation:
+    def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """Energy, forces and virial from the formula."""
-        around, table, tally = around or Surroundings(), self.by_type(atoms), Tally(atoms.ids)
+        around, table, tally = around or ForceSettings(), self.by_type(atoms), Tally(atoms.ids)
         if table["tol"].any():
             raise NotModelledError("a tol above 0 shortens the cutoff, which is not modelled")
         for pairs, bonds_apart, _ in listed_pairs(atoms, np.einsum("ijj->ij", table["a"] * table["sigma"]), around):
@@ -69,6 +69,10 @@ class Sw(TripletTable):
                     [pairs.i[a], pairs.j[a], pairs.j[b]], arms, coordinates, partial(_three_body, table=table, **types)
                 )
         return tally.result()
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls.read("Si.sw", ["Si"] * 3), cls.read("GaN.sw", ["Ga", "N", "N"])]
 
 
 def _require_equal(first: Array, second: Array, entries: str) -> None:

@@ -18,8 +18,8 @@ from lammps_ext.model.command import Word, is_plain
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.units import file_energy_factor, unit_system
 from lammps_ext.styles.base import content_name, real, settle
-from lammps_ext.styles.declaration import Part
 from lammps_ext.styles.pair.base import PairStyle
+from lammps_ext.styles.style_commands import SubStyle
 
 Values = tuple[float, ...]
 
@@ -89,14 +89,14 @@ class TripletTable(PairStyle):
         """Raise for a table that LAMMPS would refuse or get wrong."""
 
     @classmethod
-    def assemble(cls, part: Part) -> Self:  # type: ignore[override]
+    def assemble(cls, part: SubStyle) -> Self:  # type: ignore[override]
         if not part.rows or len(part.rows[-1]) < 4:
             raise InputError(f"expected 'pair_coeff * * FILE ELEMENT...' for {cls.name}")
         _, _, name, *elements = part.rows[-1]
         return cls.read(part.files.get(name, name), elements)
 
     @classmethod
-    def _count_types(cls, rows: list[tuple[str, ...]]) -> int:
+    def _count_types(cls, rows: Sequence[tuple[str, ...]]) -> int:
         return max(len(rows[-1]) - 3, 1)
 
     def text(self) -> str:

@@ -20,12 +20,12 @@ from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.switches import YES
 from lammps_ext.reference import geometry
 from lammps_ext.reference.evaluation import Evaluation, Tally
+from lammps_ext.reference.force_settings import ForceSettings, listed_pairs
 from lammps_ext.reference.mixing import MIXING_RULES, mixed_distance, mixed_energy, tail_correction
 from lammps_ext.reference.neighbours import Pairs
-from lammps_ext.reference.surroundings import Surroundings, listed_pairs
 from lammps_ext.styles.base import real, settle, settle_flags
-from lammps_ext.styles.declaration import Part
 from lammps_ext.styles.pair.base import PairStyle
+from lammps_ext.styles.style_commands import SubStyle
 
 #: A value for each pair of types, indexed by type, under each name.
 Tables = dict[str, Floats]
@@ -107,7 +107,7 @@ class TwoBody(PairStyle):
         return [(*types, *values) for types, values in self.coefficients]
 
     @classmethod
-    def assemble(cls, part: Part) -> Self:
+    def assemble(cls, part: SubStyle) -> Self:
         names = cls._setting_names()
         needed = sum(one.default is MISSING for one in fields(cls) if one.name in names)
         if not needed <= len(part.arguments) <= len(names):
@@ -161,7 +161,7 @@ class TwoBody(PairStyle):
         return partial(self.energy, **{name: tables[name][types] for name in names})
 
     def add_terms(
-        self, tally: Tally, atoms: Snapshot, pairs: Pairs, bonds_apart: Ints, tables: Tables, around: Surroundings
+        self, tally: Tally, atoms: Snapshot, pairs: Pairs, bonds_apart: Ints, tables: Tables, around: ForceSettings
     ) -> None:
         weights = np.array([1, *around.special_lj])[bonds_apart]
         keep = (weights != 0) & (pairs.r < tables["cutoff"][atoms.types[pairs.i], atoms.types[pairs.j]])
@@ -173,9 +173,9 @@ class TwoBody(PairStyle):
             [pairs.i, pairs.j], [pairs.d], [geometry.length([pairs.d], 0)], lambda r: weights * (formula(r) - offset)
         )
 
-    def reference(self, atoms: Snapshot, around: Surroundings | None = None) -> Evaluation:
+    def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """Energy, forces and virial from the formula. A tail correction belongs to no atom."""
-        around, tally = around or Surroundings(), Tally(atoms.ids)
+        around, tally = around or ForceSettings(), Tally(atoms.ids)
         tables = self.tables(atoms, around.type_pairs)
         cutoffs = [table for name, table in tables.items() if name.endswith("cutoff")]
         reach = np.max(cutoffs, axis=0)

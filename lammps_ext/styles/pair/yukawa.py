@@ -1,6 +1,7 @@
 """pair_style yukawa."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -23,3 +24,7 @@ class Yukawa(TwoBody):
 
     def energy(self, r: Array, a: Array) -> Array:
         return np.asarray(a * np.exp(-self.kappa * r) / r)
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls({(1, 1): (100,), (2, 2): (30, 3.0), (3, 3): (5,)}, 1.3, 4.0, mix="sixthpower", shift=True)]

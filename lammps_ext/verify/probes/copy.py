@@ -18,12 +18,10 @@ from lammps_ext.model.command import Command, render
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.session.forcefield import live_style
 from lammps_ext.session.session import Session
-from lammps_ext.styles.setup import FORCE_KINDS
+from lammps_ext.styles.script_state import FORCE_KINDS
+from lammps_ext.styles.traits import Trait, has_trait
 from lammps_ext.verify.ranks import mean_spacing
 
-#: Fixes that are part of a force field. Those in the first group solve for charges to some accuracy of their own.
-SOLVERS = re.compile(r"qeq/|acks2/|qtpie/|polarize/|electrode/")
-_KEPT_FIXES = re.compile(rf"{SOLVERS.pattern}|property/atom|cmap|drude$|amoeba/")
 _LEFT_OUT = re.compile(
     r"run|rerun|minimize|run_style|min_\w+|(un)?dump|dump_modify|write_\w+|restart|print|shell|log|echo|info|timer|thermo\w*"
     r"|velocity|processors|balance|comm_style|suffix|package|reset_timestep|fix_modify|compute_modify|neb|temper|prd|tad|hyper"
@@ -40,11 +38,11 @@ class Copy:
     base: Forces
 
     def __init__(self, session: Session) -> None:
-        self.session, self.setup = session, session.setup
+        self.session, self.state = session, session.state
         self.engine = self._started()
         self.styles = {kind: live_style(session, kind) for kind in (*FORCE_KINDS, "kspace")}
         self.names = [name for kind in FORCE_KINDS for name in self._names(kind)]
-        self.fixes = [words[1] for words in self.setup.fixes.values() if _KEPT_FIXES.match(words[1])]
+        self.fixes = self.state.having(Trait.IN_FORCE_FIELD, "fix")
         self._splitting: list[str] = []
         history = [Command.parse(line) for line in session.history if not line.startswith("#")]
         start = max((k for k, command in enumerate(history) if command.name == "clear"), default=-1)
@@ -56,15 +54,19 @@ class Copy:
         return RemoteEngine(1, ["-log", "none", "-nocite"], self.session.engine.directory, _SECONDS)
 
     def _names(self, kind: str) -> list[str]:
-        declared = self.setup.forces[kind]
+        declared = self.state.forces[kind]
         known = self.engine.call(Instance.styles, kind)
         return [word for word in declared.arguments if word in known] if declared.hybrid else [self.styles[kind]]
+
+    def having(self, trait: Trait) -> str:
+        """The name of a force style that has a trait, if there is one."""
+        return next(iter(self.state.having(trait, *FORCE_KINDS)), "")
 
     def _keeps(self, command: Command) -> bool:
         if command.name == "fix":
             return (
-                bool(_KEPT_FIXES.match(command.words[3]))
-                and self.setup.fixes.get(command.words[1]) == command.words[2:]
+                has_trait("fix", command.words[3], Trait.IN_FORCE_FIELD)
+                and self.state.fixes.get(command.words[1]) == command.words[2:]
             )
         return not (_LEFT_OUT.fullmatch(command.name) or command.name == "unfix" or command.words[2:3] == ("dynamic",))
 
@@ -91,7 +93,7 @@ class Copy:
         """Set the system up again, after other commands and `without` those of one name."""
         self.fresh([*before, *self.commands(lambda command: command.name != without)])
         self.run(
-            *(f"uncompute {name}" for name in self.setup.computes),
+            *(f"uncompute {name}" for name in self.state.computes),
             *self.exact_settings(),
             "velocity all set 0 0 0 units box",
         )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -12,6 +11,7 @@ import numpy as np
 
 from lammps_ext.errors import NotModelledError
 from lammps_ext.model.arrays import norms
+from lammps_ext.styles.traits import Trait
 from lammps_ext.verify.compare import VIRIAL_COMPONENTS, Subject
 from lammps_ext.verify.probes.copy import Copy
 from lammps_ext.verify.report import Check
@@ -20,7 +20,7 @@ from lammps_ext.verify.report import Check
 _RESOLVED = 1e-6
 DERIVATIVE_TOLERANCE = 1e-5
 #: With LAMMPS's polynomial for erfc, the force is the derivative of the energy only this closely.
-_ERFC = re.compile(r"coul/(long|dsf)|tip4p/long|/long"), 1e-4
+_ERFC_TOLERANCE = 1e-4
 
 
 def _slopes(copy: Copy, energy: Callable[[float], float], steps: tuple[float, ...], scale: float) -> Iterator[float]:
@@ -44,8 +44,8 @@ def _nearest(slopes: Iterator[float], analytic: float, allowed: float) -> float:
 def _tolerance(copy: Copy) -> tuple[float, str]:
     if not copy.base.parts.any():
         raise NotModelledError("the styles have no energy to take the derivative of")
-    if any(_ERFC[0].search(name) for name in copy.names):
-        return _ERFC[1], "LAMMPS's polynomial for erfc limits how closely the force follows the energy"
+    if copy.having(Trait.USES_ERFC):
+        return _ERFC_TOLERANCE, "LAMMPS's polynomial for erfc limits how closely the force follows the energy"
     return DERIVATIVE_TOLERANCE, ""
 
 

@@ -16,7 +16,8 @@ from lammps_ext.model.arrays import Floats, Ints, norms
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.neighbours import with_images
 from lammps_ext.session.forcefield import exclusion_rules
-from lammps_ext.styles.setup import FORCE_KINDS
+from lammps_ext.styles.script_state import FORCE_KINDS
+from lammps_ext.styles.traits import Trait
 from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.probes.copy import Copy
 from lammps_ext.verify.probes.derivatives import force_scale
@@ -24,8 +25,6 @@ from lammps_ext.verify.ranks import mean_spacing
 from lammps_ext.verify.report import Check
 
 INVARIANCE_TOLERANCE = 1e-8
-
-_BY_MOLECULE = re.compile(r"drip|ilp/|kolmogorov|lebedeva|s?aip/|coul/shield|molecul")
 
 Probe = Callable[[Copy, Subject], Check]
 
@@ -59,7 +58,7 @@ def translation(copy: Copy, subject: Subject) -> Check:
 
 def rotation(copy: Copy, subject: Subject) -> Check:
     """A turn that takes the box to one that LAMMPS can state: of all axes into each other, or half way round z."""
-    box, style = copy.atoms.box, " ".join(copy.setup.latest.get("atom_style", ()))
+    box, style = copy.atoms.box, " ".join(copy.state.latest.get("atom_style", ()))
     if re.search(r"dipole|ellipsoid|spin|body|line|tri|dielectric|oxdna|bpm|peri", style):
         raise NotModelledError(f"the atoms of atom_style {style} have orientations, which are not turned")
     along_z = box.dimension == 2 or any(name.endswith("/z") for name in copy.names)
@@ -103,9 +102,7 @@ def replication(copy: Copy, subject: Subject) -> Check:
     atoms = copy.atoms
     if not any(atoms.box.repeats):
         raise NotModelledError("the box has no periodic side to repeat it along")
-    if _BY_MOLECULE.search(
-        " ".join([copy.styles["pair"], *copy.names, *(rule[0] for rule in exclusion_rules(copy.setup))])
-    ):
+    if copy.having(Trait.BY_MOLECULE) or any("molecule" in rule[0] for rule in exclusion_rules(copy.state)):
         raise NotModelledError("the forces depend on molecule IDs, which replicate changes")
     ends = atoms.unwrapped[atoms.index(atoms.bonds[:, 1:])]
     bonds = ends[:, 1] - ends[:, 0]

@@ -13,7 +13,7 @@ from lammps_ext.errors import LammpsError, NotModelledError
 from lammps_ext.io.data import DataFile
 from lammps_ext.model.command import render
 from lammps_ext.session.forcefield import exclusion_rules
-from lammps_ext.styles.setup import FORCE_KINDS
+from lammps_ext.styles.script_state import FORCE_KINDS
 from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.probes.copy import Copy
 from lammps_ext.verify.probes.invariance import same
@@ -25,7 +25,7 @@ _NOT_STORED = ("neighbor", "neigh_modify", "comm_modify", "kspace_style", "kspac
 
 
 def _declared(copy: Copy, kind: str, coefficients: bool = True) -> list[str]:
-    declared = copy.setup.forces[kind]
+    declared = copy.state.forces[kind]
     if copy.styles[kind] == "none":
         return []
     if declared.unknown:
@@ -44,7 +44,7 @@ def _restart_state(copy: Copy, path: str) -> Forces:
     again = [
         kind
         for kind in FORCE_KINDS
-        if copy.engine.call(Instance.value, f"{kind}_style") in (None, "none") or copy.setup.forces[kind].hybrid
+        if copy.engine.call(Instance.value, f"{kind}_style") in (None, "none") or copy.state.forces[kind].hybrid
     ]
     copy.run(*(line for kind in again for line in _declared(copy, kind)))
     copy.run(*copy.commands(lambda command: command.name in _NOT_STORED), *copy.exact_settings())
@@ -85,11 +85,11 @@ def data(copy: Copy, subject: Subject) -> Check:
     path = copy.session.engine.folder / "probe.data"
     if any(name.startswith(("property/atom", "cmap", "amoeba", "drude")) for name in copy.fixes):
         raise NotModelledError("a fix keeps data that read_data would have to be told about")
-    if any(rule[0] != "type" and rule[-1] != "all" for rule in exclusion_rules(copy.setup)) or any(
-        words[0] != "all" and words[1] in copy.fixes for words in copy.setup.fixes.values()
+    if any(rule[0] != "type" and rule[-1] != "all" for rule in exclusion_rules(copy.state)) or any(
+        words[0] != "all" and words[1] in copy.fixes for words in copy.state.fixes.values()
     ):
         raise NotModelledError("the forces depend on groups, which a data file does not hold")
-    if "atom_style" not in copy.setup.latest and "read_restart" in copy.setup.latest:
+    if "atom_style" not in copy.state.latest and "read_restart" in copy.state.latest:
         raise NotModelledError("the system's settings come from a restart file")
     copy.evaluate()
     copy.run(render("write_data", path, "pair", "ij", "nofix"))
@@ -99,7 +99,7 @@ def data(copy: Copy, subject: Subject) -> Check:
     lines = copy.commands(
         lambda command: (
             command.name in before
-            or (command.name == "molecule" and "template" in copy.setup.latest.get("atom_style", ()))
+            or (command.name == "molecule" and "template" in copy.state.latest.get("atom_style", ()))
         )
     )
     lines.append(render("boundary", *("p" if side else "f" for side in copy.atoms.box.periodic)))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +9,11 @@ import numpy as np
 from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import CrashError, InputError, LammpsError, NotModelledError
 from lammps_ext.session.session import Session
-from lammps_ext.styles.setup import FORCE_KINDS
+from lammps_ext.styles.script_state import FORCE_KINDS
+from lammps_ext.styles.traits import Trait
 from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.probes import derivatives, invariance, round_trips
-from lammps_ext.verify.probes.copy import SOLVERS, Copy
+from lammps_ext.verify.probes.copy import Copy
 from lammps_ext.verify.report import Check, Report
 
 PROBES: dict[str, invariance.Probe] = {
@@ -31,23 +31,15 @@ PROBES: dict[str, invariance.Probe] = {
 }
 #: After these, the copy is as it was.
 _HARMLESS = ("derivative", "strain", "translation", "rotation")
-_FORCE_FIXES = re.compile(
-    r"wall|langevin|indent|gravity|(add|set|ave|line|plane)force|spring|efield|drag|viscous|freeze|restrain"
-)
-#: Styles whose force is, by design, not the exact derivative of their energy.
-_NOT_CONSERVATIVE = {
-    r"table|^threebody|^edip(/omp)?$": "it interpolates the energy and the force in separate tables",
-    r"^gran|lubricate|^sph/|^rheo|^bpm|^peri|viscous|^smd": "its forces have no potential",
-}
 
 
 def _excuse(copy: Copy, quantity: str) -> str:
     """Why a difference may be the style's design and no fault."""
-    if solver := next((name for name in copy.fixes if SOLVERS.match(name)), ""):
+    if solver := next(iter(copy.state.having(Trait.SOLVES_CHARGES, "fix")), ""):
         return f"fix {solver} solves for charges only to its own accuracy"
-    for pattern, cause in _NOT_CONSERVATIVE.items() if quantity in ("derivative", "strain") else ():
-        if name := next((name for name in copy.names if re.search(pattern, name)), ""):
-            return f"{name}: {cause}"
+    for trait in (Trait.SEPARATE_TABLES, Trait.NO_POTENTIAL) if quantity in ("derivative", "strain") else ():
+        if name := copy.having(trait):
+            return f"{name}: {trait.value}"
     return ""
 
 
@@ -74,7 +66,7 @@ def probe(session: Session) -> Report:
         report.checks.append(
             left_out.verdict("unchecked", "a kspace solver has an accuracy of its own, so it is left out")
         )
-    for name in dict.fromkeys(words[1] for words in session.setup.fixes.values() if _FORCE_FIXES.match(words[1])):
+    for name in dict.fromkeys(session.state.having(Trait.ADDS_FORCE, "fix")):
         report.checks.append(replace(subject, style=name).verdict("unchecked", "the forces of fixes are left out"))
     try:
         copy.prepare()

@@ -11,11 +11,12 @@ from lammps_ext.io.locations import find_potential
 from lammps_ext.io.potential import MAX_POTENTIAL_TEXT, format_triplets, lammps_reads_as_is, read_triplets
 from lammps_ext.io.text import read_text
 from lammps_ext.model.command import Command
-from lammps_ext.session.forcefield import declares, live_parts, surroundings
+from lammps_ext.session.forcefield import declares, force_settings, live_sub_styles
 from lammps_ext.session.session import Send, Session
-from lammps_ext.styles.base import content_name, plain_name
+from lammps_ext.styles.base import content_name
 from lammps_ext.styles.pair.nb3b_harmonic import Nb3bHarmonic
 from lammps_ext.styles.pair.triplet_table import element_map
+from lammps_ext.styles.registry import plain_name
 
 
 class Nb3b:
@@ -28,7 +29,7 @@ class Nb3b:
         self._reviewed = True
 
     def __call__(self, session: Session, command: Command, send: Send) -> None:
-        declared = session.setup.forces["pair"]
+        declared = session.state.forces["pair"]
         if command.name in ("pair_coeff", "special_bonds", "kspace_style"):
             self._reviewed = self._checking
         if command.name == "pair_coeff":
@@ -72,14 +73,14 @@ class Nb3b:
         return command.rewritten(*words)
 
     def _review(self, session: Session) -> None:
-        for part in live_parts(session, "pair"):
+        for part in live_sub_styles(session, "pair"):
             if plain_name(part.name) != Nb3bHarmonic.name:
                 continue
             try:
                 potential = part.interaction()
                 if session.engine.call(Instance.value, "nbonds"):
                     atoms = session.engine.call(take_snapshot)
-                    around = surroundings(session, atoms, part)
+                    around = force_settings(session, atoms, part)
                     if around.unlisted.any():
                         for message in session.engine.once(lambda: potential.reference(atoms, around).warnings):  # noqa: B023
                             session.warn(message)

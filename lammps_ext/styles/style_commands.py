@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 
@@ -13,10 +14,13 @@ from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.io.numbers import is_number
 from lammps_ext.model.arrays import Bools
 from lammps_ext.model.command import is_type_range, render, type_range
+from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.switches import YES
-from lammps_ext.styles.base import Interaction, plain_name, registered_styles
+from lammps_ext.reference.evaluation import Evaluation
+from lammps_ext.reference.force_settings import ForceSettings
+from lammps_ext.styles.recorded import Recorded, Words
+from lammps_ext.styles.registry import find_style, plain_name
 
-Words = tuple[str, ...]
 #: One type for a bonded term, two in rising order for a pair.
 Types = tuple[int, ...]
 
@@ -35,8 +39,15 @@ CROSS_TERMS = {
 }
 
 
+class Interaction(Protocol):
+    """A force style with all its coefficients."""
+
+    def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
+        """Energy, forces and virial, from the formula and without LAMMPS."""
+
+
 @dataclass(frozen=True)
-class Part:
+class SubStyle:
     """One style: the only one of its kind, or a sub-style of a hybrid.
 
     `rows` are its coefficient commands in order, without the sub-style's name. `coefficients` has the words that
@@ -71,12 +82,13 @@ class Part:
 
     def interaction(self) -> Interaction:
         """The wrapper for these commands."""
-        style = registered_styles().get((self.kind, plain_name(self.name)))
+        style = find_style(self.kind, self.name)
         if style is None:
             raise NotModelledError("there is no reference for this style")
         if self.unknown:
             raise NotModelledError(self.unknown)
-        return style.assemble(self)
+        interaction: Interaction = style.assemble(self)
+        return interaction
 
     def commands(self) -> list[str]:
         """Commands that set up this style alone, on the types that it has here."""
@@ -96,12 +108,13 @@ class Part:
 
 
 @dataclass
-class Declaration:
+class StyleCommands:
     """All that a script has said about one kind of force.
 
     `unknown` gives the reason when that is not the whole truth, as with coefficients from a binary file.
     `resettled` tells that the style's command was repeated after some of the coefficients, and `inherits` that it
-    followed a restart file, whose `pair_modify` settings LAMMPS keeps if the style is the same.
+    followed a restart file, whose `pair_modify` settings LAMMPS keeps if the style is the same. `origin` is the
+    script and line of the style's command, and a row that a script gave is `Recorded` with its own.
     """
 
     kind: str
@@ -113,19 +126,20 @@ class Declaration:
     unknown: str = ""
     resettled: bool = False
     inherits: bool = False
+    origin: str = field(default="", compare=False, repr=False)
 
     @property
     def hybrid(self) -> bool:
         return self.style.startswith("hybrid")
 
-    def add_row(self, types: Words, values: Words) -> None:
+    def add_row(self, types: Words, values: Words, origin: str = "") -> None:
         """Take note of a coefficient command. One for all types replaces the earlier rows for the same term."""
         if all(word == "*" for word in types) and not self.hybrid:
             term = self._term(values)
             self.rows = [row for row in self.rows if self._term(row[len(types) :]) != term]
             if not term and self.style != "restart":
                 self.unknown, self.resettled = "", False
-        self.rows.append((*types, *values))
+        self.rows.append(Recorded((*types, *values), origin))
 
     def _term(self, values: Words) -> Words:
         """The words that tell apart rows which hold side by side for the same types. Most rows have none."""
@@ -136,7 +150,7 @@ class Declaration:
     def tail_commands(self, but: str) -> list[str]:
         """The command that switches a hybrid's tail correction on again, if a sub-style other than `but` has one."""
         modified = [words[1] for words in self.modifiers if words[0] == "pair"]
-        with_tail = [word for word in self.arguments if "tail" in getattr(_pair_style(word), "supports", ())]
+        with_tail = [word for word in self.arguments if "tail" in getattr(find_style("pair", word), "supports", ())]
         for name in dict.fromkeys(modified + with_tail):
             count = self.arguments.count(name)
             if name == but:
@@ -154,7 +168,7 @@ class Declaration:
             render(f"{self.kind}_coeff", *(self.files.get(word, word) for word in row)) for row in self.rows
         ]
 
-    def substyles(self, known: Collection[str]) -> list[tuple[str, Words]]:
+    def names_and_arguments(self, known: Collection[str]) -> list[tuple[str, Words]]:
         """Each style with its arguments. In a hybrid, a sub-style begins at each word in `known`."""
         if not self.hybrid:
             return [] if self.style == "none" else [(self.style, self.arguments)]
@@ -162,9 +176,9 @@ class Declaration:
         spans = itertools.pairwise([*starts, len(self.arguments)])
         return [(self.arguments[start], self.arguments[start + 1 : end]) for start, end in spans]
 
-    def parts(self, ntypes: int, units: str | None, known: Collection[str]) -> list[Part]:
+    def sub_styles(self, ntypes: int, units: str | None, known: Collection[str]) -> list[SubStyle]:
         """The styles, each with the coefficients that are in force."""
-        styles = self.substyles(known)
+        styles = self.names_and_arguments(known)
         names = [name for name, _ in styles]
         rows: list[list[Words]] = [[] for _ in styles]
         tables: list[dict[Types, Words]] = [{} for _ in styles]
@@ -199,7 +213,7 @@ class Declaration:
             repeat = names[: k + 1].count(name) if names.count(name) > 1 else 0
             mixed = frozenset((i, j) for i, j in unset if (i, i) in tables[k] and (j, j) in tables[k])
             parts.append(
-                Part(
+                SubStyle(
                     *(self.kind, name, arguments, ntypes, units, tuple(rows[k]), tables[k]),
                     mixed=mixed,
                     modifiers=self._modifiers(name, repeat),
@@ -236,10 +250,6 @@ class Declaration:
                 end = 1 + _MODIFIER_WIDTHS.get(words[0], 1)
                 settings[words[0]], words = words[1:end], words[end:]
         return settings
-
-
-def _pair_style(word: str) -> type | None:
-    return registered_styles().get(("pair", plain_name(word)))
 
 
 def keep_tail(name: str, repeat: int) -> str:

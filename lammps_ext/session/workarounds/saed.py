@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from lammps_ext.engine import callbacks
 from lammps_ext.engine.atoms import current_box
@@ -15,12 +15,19 @@ from lammps_ext.model.box import Box
 from lammps_ext.model.command import Command
 from lammps_ext.session import readers
 from lammps_ext.session.session import EVALUATIONS, Send, Session
-from lammps_ext.styles.base import plain_name
 from lammps_ext.styles.compute import Saed
 from lammps_ext.styles.compute.saed import units_problem
-from lammps_ext.styles.declaration import Words
+from lammps_ext.styles.recorded import Recorded, Words
+from lammps_ext.styles.registry import plain_name
 
 _FAST = "add the keyword 'fast' to the compute"
+
+
+@dataclass
+class _Meshes:
+    """The box that each compute was defined in, whose mesh LAMMPS keeps."""
+
+    boxes: dict[str, Box] = field(default_factory=dict)
 
 
 def _default_shell(instance: Instance) -> float:
@@ -138,12 +145,12 @@ class Diffraction:
         name, box = command.words[1], session.engine.call(current_box)
         style = live_saed(session, name, command.words[2:])
         style.cost(box)
-        cautions = [units_problem(session.setup.units)]
+        cautions = [units_problem(session.state.units)]
         if "dR_Ewald" not in command.words and style.dr_ewald != Saed.dr_ewald:
             cautions.append(
                 f"dR_Ewald is {style.dr_ewald} by default, where LAMMPS's manual says {Saed.dr_ewald}: state it"
             )
-        if (style.fast or self._fast) and name not in session.setup.computes:
+        if (style.fast or self._fast) and name not in session.state.computes:
             session.engine.call(_install, style)
             session.record(command)
             self._stand_ins.add(name)
@@ -156,7 +163,8 @@ class Diffraction:
                     "with Kmax > 4 LAMMPS uses its coarser scattering fit at every node, which is "
                     f"off by up to 29%: {_FAST}"
                 )
-        session.meshes[name] = box
+        session.feature(_Meshes).boxes[name] = box
+        session.state.computes[name].modifiers.append(Recorded(("dR_Ewald", repr(style.dr_ewald))))  # as LAMMPS has it
         for caution in filter(None, cautions):
             session.warn(f"compute {name}: {caution}")
 
@@ -184,7 +192,7 @@ class Diffraction:
         if (
             self._stand_ins
             and command.name == "run"
-            and session.setup.latest.get("run_style", ("",))[0].startswith("respa")
+            and session.state.latest.get("run_style", ("",))[0].startswith("respa")
         ):
             raise InputError(f"{command.origin}: the fast path of compute saed does not work with run_style respa")
         for name in self._stand_ins:
@@ -203,11 +211,11 @@ class Diffraction:
             elif command.name == "run":
                 session.engine.call(callbacks.catch_up, f"lammps_ext_{name}")
         own = [
-            name for name, words in session.setup.computes.items() if words[1] == "saed" and name not in self._stand_ins
+            name for name, words in session.state.computes.items() if words[1] == "saed" and name not in self._stand_ins
         ]
         for name in own if running else []:
-            if "manual" not in session.setup.computes[name] and _resized(
-                session.meshes[name], session.engine.call(current_box)
+            if "manual" not in session.state.computes[name] and _resized(
+                session.feature(_Meshes).boxes[name], session.engine.call(current_box)
             ):
                 session.warn(
                     f"compute {name}: the box has changed, and LAMMPS keeps the mesh of the box that "

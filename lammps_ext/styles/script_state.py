@@ -19,7 +19,9 @@ from lammps_ext.model.command import Command, is_type_range, logical_lines, rend
 from lammps_ext.model.snapshot import KINDS, TERM_SIZES
 from lammps_ext.model.switches import YES
 from lammps_ext.styles.data_coefficients import coefficient_rows, merge_labels
-from lammps_ext.styles.declaration import Declaration, Words
+from lammps_ext.styles.recorded import Definition, Recorded, Words
+from lammps_ext.styles.style_commands import StyleCommands
+from lammps_ext.styles.traits import Trait, has_trait
 
 #: The kinds of force style that have coefficients.
 FORCE_KINDS = ("pair", *TERM_SIZES)
@@ -33,6 +35,7 @@ _KEPT = (
     "thermo_modify",
     "min_modify",
     "kspace_modify",
+    "compute_modify",
     "package",
     "suffix",
 )
@@ -40,7 +43,7 @@ _MAX_RESTARTS = 100
 
 
 @dataclass
-class Setup:
+class ScriptState:
     """The styles, coefficients, labels, fixes and settings in force.
 
     `kept` has the arguments of the commands that add up (`neigh_modify`, `thermo_modify` and the like), and
@@ -49,42 +52,47 @@ class Setup:
     """
 
     units: str = "lj"
-    forces: dict[str, Declaration] = field(default_factory=lambda: {kind: Declaration(kind) for kind in FORCE_KINDS})
+    forces: dict[str, StyleCommands] = field(
+        default_factory=lambda: {kind: StyleCommands(kind) for kind in FORCE_KINDS}
+    )
     labels: dict[str, dict[int, str]] = field(default_factory=lambda: {kind: {} for kind in KINDS})
-    fixes: dict[str, Words] = field(default_factory=dict)
-    computes: dict[str, Words] = field(default_factory=dict)
-    dumps: dict[str, Words] = field(default_factory=dict)
-    variables: dict[str, Words] = field(default_factory=dict)
-    kept: dict[str, list[Words]] = field(default_factory=dict)
-    latest: dict[str, Words] = field(default_factory=dict)
-    restarts: dict[str, Setup] = field(default_factory=dict)
+    fixes: dict[str, Definition] = field(default_factory=dict)
+    computes: dict[str, Definition] = field(default_factory=dict)
+    dumps: dict[str, Definition] = field(default_factory=dict)
+    variables: dict[str, Recorded] = field(default_factory=dict)
+    kept: dict[str, list[Recorded]] = field(default_factory=dict)
+    latest: dict[str, Recorded] = field(default_factory=dict)
+    restarts: dict[str, ScriptState] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, commands: str | Iterable[str], directory: PathLike = ".") -> Setup:
+    def of(cls, commands: str | Iterable[str], directory: PathLike = ".") -> ScriptState:
         """The setup that some commands describe. They may not use variables."""
         setup = cls()
         for _, line in logical_lines(commands if isinstance(commands, str) else "\n".join(commands)):
             setup.record(Command.parse(line), directory)
         return setup
 
-    def record(self, command: Command, directory: PathLike) -> None:
-        """Take note of a command that LAMMPS has accepted while it worked in `directory`."""
-        name, words = command.name, command.arguments
+    def record(self, command: Command, directory: PathLike, step: int = 0) -> None:
+        """Take note of a command that LAMMPS has accepted while it worked in `directory`.
+
+        The `step` is needed for a fix or a compute only.
+        """
+        name, words = command.name, Recorded(command.arguments, command.origin)
         defined = {"fix": self.fixes, "compute": self.computes, "dump": self.dumps}
         if name in ("fix", "unfix"):
             self._leave_adapted([self.fixes[words[0]]] if words[0] in self.fixes else [])
         if match := _FORCE_COMMAND.fullmatch(name):
             getattr(self, f"_{match.group(2)}")(match.group(1), words, directory)
         elif name == "clear":
-            vars(self).update(vars(Setup(variables=self.variables, restarts=self.restarts)))
+            vars(self).update(vars(ScriptState(variables=self.variables, restarts=self.restarts)))
         elif name == "units":
             self.units = words[0]
         elif name in defined:
-            defined[name][words[0]] = words[1:]
+            defined[name][words[0]] = Definition(words[1:], words.origin, words[0], step)
         elif name.startswith("un") and name[2:] in defined:
             defined[name[2:]].pop(words[0], None)
         elif name == "variable":
-            self.variables[words[0]] = words[1:]
+            self.variables[words[0]] = Recorded(words[1:], words.origin)
         elif name == "labelmap":
             self._labelmap(words)
         elif name == "read_data":
@@ -94,20 +102,30 @@ class Setup:
         elif name == "read_restart":
             self._read_restart(os.path.abspath(Path(directory, words[0])))
         elif name == "neigh_modify":
-            self.kept.setdefault(name, []).append(self._with_numbered_exclusions(words))
+            self.kept.setdefault(name, []).append(Recorded(self._with_numbered_exclusions(words), words.origin))
         elif name in _KEPT:
             self.kept.setdefault(name, []).append(words)
         elif name in ("thermo_style", "kspace_style"):
             self.kept.pop(name.replace("style", "modify"), None)
-        elif name == "run" and "every" in words:
-            for kind, _ in _FORCE_COMMAND.findall(command.text):
-                self.forces[kind].unknown = f"the commands of 'run ... every' change the {kind} style"
+        if name.endswith("_modify") and words and words[0] in (owners := defined.get(name.removesuffix("_modify"), {})):
+            owners[words[0]].modifiers.append(Recorded(words[1:], words.origin))
         self.latest[name] = words
 
     def replay(self, *names: str) -> list[str]:
         """The commands of these names that are in force, as text."""
         found = {name: self.kept.get(name, []) if name in _KEPT else [self.latest.get(name)] for name in names}
         return [render(name, *words) for name in names for words in found[name] if words is not None]
+
+    def style_names(self, kind: str) -> list[str]:
+        """The fix or compute styles in force, or the words of a force style's command among which its names are."""
+        if kind in ("fix", "compute"):
+            return [one.style for one in (self.fixes if kind == "fix" else self.computes).values()]
+        declared = self.forces[kind]
+        return [declared.style, *(declared.arguments if declared.hybrid else ())]
+
+    def having(self, trait: Trait, *kinds: str) -> list[str]:
+        """The names of the styles in force, of these kinds, that have a trait."""
+        return [name for kind in kinds for name in self.style_names(kind) if has_trait(kind, name, trait)]
 
     def type_number(self, kind: str, word: str) -> str:
         """A type label as its number. Numbers and ranges stay."""
@@ -129,9 +147,9 @@ class Setup:
                 for kind in self.forces.keys() & {*words[3:]}:
                     self.forces[kind].unknown = "fix adapt has changed its coefficients"
 
-    def _style(self, kind: str, words: Words, directory: PathLike) -> None:
+    def _style(self, kind: str, words: Recorded, directory: PathLike) -> None:
         old = self.forces[kind]
-        self.forces[kind] = new = Declaration(kind, words[0], words[1:])
+        self.forces[kind] = new = StyleCommands(kind, words[0], words[1:], origin=words.origin)
         new.inherits = kind == "pair" and (old.style == "restart" or (old.inherits and old.style == new.style))
         if kind == "pair" and old.style == new.style:  # LAMMPS then keeps the style, and changes only its settings
             new.modifiers = [change for change in old.modifiers if not new.hybrid or change[0] == "compute"]
@@ -141,10 +159,10 @@ class Setup:
                 if old.rows and old.arguments != new.arguments and len({len(row) for row in old.rows}) > 1:
                     new.unknown = "pair_style was repeated with other settings after its coefficients were given"
 
-    def _coeff(self, kind: str, words: Words, directory: PathLike) -> None:
+    def _coeff(self, kind: str, words: Recorded, directory: PathLike) -> None:
         declaration, width = self.forces[kind], 2 if kind == "pair" else 1
         types = [self.type_number("atom" if kind == "pair" else kind, word) for word in words[:width]]
-        declaration.add_row(tuple(types), words[width:])
+        declaration.add_row(tuple(types), words[width:], words.origin)
         for word in words[width : width + 1 + 2 * declaration.hybrid]:
             if not is_number(word) and (path := find_potential(word, directory)):
                 declaration.files[word] = path
@@ -171,11 +189,11 @@ class Setup:
             return
         if "nocoeff" not in words[2:]:
             for kind, row in coefficient_rows(file, merged, offsets):
-                self._coeff(kind, row, path.parent)
+                self._coeff(kind, Recorded(row, command.origin), path.parent)
 
     def _write_restart(self, pattern: str) -> None:
         self.restarts.pop(pattern, None)
-        self.restarts[pattern] = copy.deepcopy(Setup(self.units, self.forces, self.labels))
+        self.restarts[pattern] = copy.deepcopy(ScriptState(self.units, self.forces, self.labels))
         self.restarts[pattern]._leave_adapted(self.fixes.values())
         if len(self.restarts) > _MAX_RESTARTS:
             del self.restarts[next(iter(self.restarts))]
@@ -188,4 +206,4 @@ class Setup:
             self.units, self.forces, self.labels = saved.units, saved.forces, saved.labels
         else:
             reason = "its settings come from a restart file, which cannot be read back exactly; give them again"
-            self.forces = {kind: Declaration(kind, "restart", unknown=reason) for kind in FORCE_KINDS}
+            self.forces = {kind: StyleCommands(kind, "restart", unknown=reason) for kind in FORCE_KINDS}

@@ -8,11 +8,11 @@ from lammps_ext.io.locations import find_potential
 from lammps_ext.model.command import Command
 from lammps_ext.model.units import file_energy_factor
 from lammps_ext.session.session import Send, Session
-from lammps_ext.styles.base import plain_name
+from lammps_ext.styles.registry import plain_name
 
 
 def read_funcfl_first(session: Session, command: Command, send: Send) -> None:
-    declared = session.setup.forces["pair"]
+    declared = session.state.forces["pair"]
     if command.name == "pair_coeff" and command.words[3:]:
         style, name = command.words[3] if declared.hybrid else declared.style, command.words[3]
         name = (
@@ -23,7 +23,7 @@ def read_funcfl_first(session: Session, command: Command, send: Send) -> None:
         try:
             if plain_name(style) == "eam":
                 path = find_potential(name, session.engine.directory) or name
-                file_energy_factor(read_eam(path, setfl=False).units, session.setup.units)
+                file_energy_factor(read_eam(path, setfl=False).units, session.state.units)
         except InputError as error:
             raise InputError(f"{command.origin}: pair_style eam cannot use {name}: {error}") from None
     send(command)

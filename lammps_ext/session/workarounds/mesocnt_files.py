@@ -15,16 +15,13 @@ from lammps_ext.errors import LammpsError
 from lammps_ext.io.restart import mesocnt_coefficients
 from lammps_ext.io.text import read_text, write_text
 from lammps_ext.model.command import Command, render
-from lammps_ext.session.forcefield import declares, live_parts, live_style
-from lammps_ext.session.remedies.mesocnt import BUCKLED_FIX
+from lammps_ext.session.forcefield import declares, live_style, live_sub_styles
 from lammps_ext.session.session import Send, Session
+from lammps_ext.session.workarounds.mesocnt import BUCKLED_FIX
 from lammps_ext.styles import angle
-from lammps_ext.styles.declaration import Declaration
+from lammps_ext.styles.angle.mesocnt import RESTART_FAULT
+from lammps_ext.styles.style_commands import StyleCommands
 
-RESTART_FAULT = (
-    "read_restart corrupts the equilibrium angle of angle_style mesocnt. Repeat the angle_coeff commands after it, "
-    "or run the script with 'lammps-ext run', which does that for you"
-)
 DATA_FAULT = (
     "write_data writes mesocnt coefficients and a section of buckling flags that read_data refuses. "
     "Use 'write_data FILE nocoeff nofix' and repeat the coefficients, or run the script with 'lammps-ext run'"
@@ -56,21 +53,23 @@ class MesocntFiles:
             step = str(session.engine.call(Instance.value, "ntimestep"))
             self._after_data(session, Path(session.engine.directory, command.words[1].replace("*", step)))
         elif command.name in ("write_restart", "restart") and self._checking:
-            stored = session.setup.forces["angle"].style == "mesocnt"  # a hybrid stores no coefficients
+            stored = session.state.forces["angle"].style == "mesocnt"  # a hybrid stores no coefficients
             if stored and session.engine.call(_restart_corrupts):
                 session.warn(f"{command.origin}: this restart file will not read back: {RESTART_FAULT}")
 
     def _after_restart(self, session: Session, command: Command, send: Send) -> None:
-        if session.setup.forces["angle"].style != "mesocnt" or session.setup.forces["angle"].unknown:
+        if session.state.forces["angle"].style != "mesocnt" or session.state.forces["angle"].unknown:
             if not (rows := _coefficients_in_restart(session, command.words[1])):
                 session.warn(f"{command.origin}: {RESTART_FAULT.partition(', or')[0]}")
                 return
-            session.setup.forces["angle"] = Declaration("angle", "mesocnt", rows=rows)
-        for row in [] if self._checking else list(session.setup.forces["angle"].rows):
+            session.state.forces["angle"] = StyleCommands("angle", "mesocnt", rows=rows)
+        for row in [] if self._checking else list(session.state.forces["angle"].rows):
             send(command.rewritten("angle_coeff", *row))
 
     def _after_data(self, session: Session, path: Path) -> None:
-        parts = [part for kind in ("bond", "angle") for part in live_parts(session, kind) if part.name == "mesocnt"]
+        parts = [
+            part for kind in ("bond", "angle") for part in live_sub_styles(session, kind) if part.name == "mesocnt"
+        ]
 
         def mend() -> bool:
             """Returns whether the file is faulty as it is left."""

@@ -7,17 +7,13 @@ from lammps_ext.engine.values import property_values
 from lammps_ext.errors import InputError
 from lammps_ext.model.command import Command, id_ranges
 from lammps_ext.session.forcefield import bonded_styles, declares
-from lammps_ext.session.session import EVALUATIONS, Send, Session
+from lammps_ext.session.session import EVALUATIONS, PROVIDE, Send, Session
 from lammps_ext.styles import angle, bond
-from lammps_ext.styles.angle.mesocnt import buckled_atoms
-from lammps_ext.styles.declaration import Words
+from lammps_ext.styles.angle.mesocnt import LOCAL_ENERGY, buckled_atoms
+from lammps_ext.styles.recorded import Words
 
 #: The fix that LAMMPS makes for the flag, but not before the first run.
 BUCKLED_FIX = "angle_mesocnt_buckled"
-LOCAL_ENERGY = (
-    "compute angle/local eng ignores buckling, and gives the harmonic energy of a buckled angle. "
-    "Use Simulation.term_energies('angle'), or 'lammps-ext run' where all angle types are alike"
-)
 _THETA, _ENERGY = "lammps_ext_theta", "lammps_ext_bending"
 
 
@@ -44,6 +40,8 @@ class Mesocnt:
                     self._mend_local_energies(session, send)
             elif "i_buckled" in command.text and command.words[3:4] != ("property/atom",):
                 define_buckled(session, send)
+                if command.name == PROVIDE and (not session.forces_current or session.has_shake_springs):
+                    session.evaluate_in_place()
         send(command)
 
     def _set_flags(self, session: Session, send: Send) -> None:
@@ -75,7 +73,7 @@ class Mesocnt:
 
     def _mend_local_energies(self, session: Session, send: Send) -> None:
         """Replace `eng` by a variable with the whole formula. A variable cannot tell angle types apart."""
-        for name, current in list(session.setup.computes.items()):
+        for name, current in list(session.state.computes.items()):
             given, applied = self._redefined.get(name, (current, current))
             given = given if applied == current else current
             if (
@@ -84,7 +82,7 @@ class Mesocnt:
                 or not (styles := bonded_styles(session, "angle", "mesocnt"))
             ):
                 continue
-            distinct = {style.in_units(session.setup.units) for _, style in styles.styles}
+            distinct = {style.in_units(session.state.units) for _, style in styles.styles}
             wanted = given
             if any(isinstance(style, angle.Mesocnt) and style.mode == "buckling" for style in distinct):
                 if len(distinct) > 1 or not styles.complete or not isinstance(style := distinct.pop(), angle.Mesocnt):
@@ -103,13 +101,13 @@ class Mesocnt:
 
 def _validate(session: Session, command: Command) -> None:
     kind = command.name.removesuffix("_coeff")
-    declared = session.setup.forces[kind]
+    declared = session.state.forces[kind]
     if (command.words[2:3] if declared.hybrid else (declared.style,)) != ("mesocnt",):
         return
     style: type[angle.Mesocnt | bond.Mesocnt] = angle.Mesocnt if kind == "angle" else bond.Mesocnt
     words = command.words[2 + declared.hybrid :]
     try:
-        style.from_words(words).in_units(session.setup.units)
+        style.from_words(words).in_units(session.state.units)
     except InputError as error:
         crash = " (LAMMPS would end in a segmentation fault)" if kind == "angle" and len(words) < 2 else ""
         raise InputError(f"{command.origin}: {error}{crash}".lstrip(": ")) from None

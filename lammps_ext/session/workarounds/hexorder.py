@@ -10,11 +10,11 @@ from lammps_ext.io.numbers import is_number
 from lammps_ext.model.command import Command
 from lammps_ext.session import readers
 from lammps_ext.session.forcefield import special_weights
-from lammps_ext.session.ghosts import pair_cutoff, set_ghost_reach
+from lammps_ext.session.ghosts import GhostReach, pair_cutoff, restore_ghost_reach, set_ghost_reach
 from lammps_ext.session.session import EVALUATIONS, Send, Session
-from lammps_ext.styles.base import plain_name
 from lammps_ext.styles.compute import HexOrder
-from lammps_ext.styles.declaration import Words
+from lammps_ext.styles.recorded import Words
+from lammps_ext.styles.registry import plain_name
 
 
 class StandIn:
@@ -30,7 +30,7 @@ class StandIn:
     def _work(self, default_cutoff: float | None) -> HexOrderWork:
         session = self._session
         style = HexOrder.from_words(self._words[2:], self.name, self._words[0], default_cutoff)
-        selected = style.selected(session.engine.call(Instance.setting, "ntypes"), session.setup.labels["atom"])
+        selected = style.selected(session.engine.call(Instance.setting, "ntypes"), session.state.labels["atom"])
         unlisted = special_weights(session).unlisted[1:] & (not style.bonded)
         return HexOrderWork(style, self.array, selected, tuple(unlisted.tolist()))
 
@@ -104,7 +104,7 @@ class HexOrders:
         if (
             command.name == "write_dump"
             and stale
-            and any(readers.reads(session.setup, n, command) for n in self._stand_ins)
+            and any(readers.reads(session.state, n, command) for n in self._stand_ins)
         ):
             self._plan(session, command)
             session.evaluate_in_place()
@@ -122,13 +122,13 @@ class HexOrders:
         ours = any(map(is_number, words[4:5])) or "bonded" in words
         return (ours or (command.option("nnn") == "NULL" and not self._checking)) and words[
             1
-        ] not in session.setup.computes
+        ] not in session.state.computes
 
     def _plan(self, session: Session, command: Command) -> None:
-        if command.name == "run" and session.setup.latest.get("run_style", ("verlet",))[0].startswith("respa"):
+        if command.name == "run" and session.state.latest.get("run_style", ("verlet",))[0].startswith("respa"):
             raise InputError(f"{command.origin}: this form of compute hexorder/atom does not work with run_style respa")
         cutoffs = [
             stand_in.plan(readers.schedule(session, name, command)) for name, stand_in in self._stand_ins.items()
         ]
-        session.ghost_reach = max(cutoffs)
-        set_ghost_reach(session, session.ghost_reach)
+        session.feature(GhostReach).cutoff = max(cutoffs)
+        restore_ghost_reach(session)

@@ -37,7 +37,7 @@ class Exclusion:
 
 
 @dataclass(frozen=True)
-class Surroundings:
+class ForceSettings:
     """What a reference needs to know besides the atoms. The defaults are LAMMPS's.
 
     `special_lj` and `special_coul` weigh 1-2, 1-3 and 1-4 neighbours. A pair with both weights zero leaves the
@@ -67,6 +67,10 @@ class Surroundings:
         return np.logical_and([False, *both], not self.keeps_special)
 
 
+#: Another name for `ForceSettings`.
+Surroundings = ForceSettings
+
+
 class BondDistances:
     """Looks up how many bonds lie between two atoms: 1, 2, 3, or 0 for more."""
 
@@ -90,7 +94,7 @@ class BondDistances:
 
 
 def listed_pairs(
-    atoms: Snapshot, cutoffs: Floats, around: Surroundings, half: bool = False
+    atoms: Snapshot, cutoffs: Floats, around: ForceSettings, half: bool = False
 ) -> Iterator[tuple[Pairs, Ints, int]]:
     """The pairs that a style sees, in blocks, given a cutoff for each pair of types (indexed by type).
 

@@ -1,0 +1,46 @@
+"""Having the energy and the forces of a live simulation current, where that leaves its trajectory alone."""
+
+from __future__ import annotations
+
+from lammps_ext.errors import EvaluationError, LammpsError
+from lammps_ext.io.numbers import to_float
+from lammps_ext.session.session import Session
+from lammps_ext.styles.registry import plain_name
+from lammps_ext.styles.traits import Trait
+
+
+def make_energy_current(session: Session, again: bool = False) -> str:
+    """Have the live energy tallied, or with `again` recomputed. Returns the reason if that cannot be done."""
+    if session.energy_is_current() and not again:
+        return ""
+    if style := stateful_style(session):
+        return f"with {style}, one more evaluation would disturb the simulation"
+    if refusal := session.refuses_evaluation or refused_by_minimizer(session):
+        return f"LAMMPS cannot evaluate the forces outside a run ({refusal})"
+    try:
+        session.evaluate_in_place()
+    except LammpsError as error:
+        if type(error) is not LammpsError:
+            raise
+        raise EvaluationError(error.message, "an evaluation of the forces, for the check") from None
+    return ""
+
+
+def stateful_style(session: Session) -> str:
+    """A style that one more evaluation of the forces would disturb, if there is one."""
+    return next(iter(session.state.having(Trait.KEEPS_STATE, "pair", "fix")), "")
+
+
+def refused_by_minimizer(session: Session) -> str:
+    """A fix that runs, but makes even a minimization of no steps fail, if there is one."""
+    for name, (_, style, *words) in session.state.fixes.items():
+        style, varying = plain_name(style), any(word.startswith("v_") for word in words[:3])
+        if style in ("addforce", "efield", "efield/tip4p") and varying and not {"energy", "potential"} & {*words}:
+            return f"fix {name} {style} has a variable force and no energy"
+        if style == "setforce" and any(
+            word != "NULL" and (word.startswith("v_") or to_float(word)) for word in words[:3]
+        ):
+            return f"fix {name} {style} sets a force other than zero"
+        if style == "pafi":
+            return f"fix {name} {style} needs another minimizer"
+    return ""

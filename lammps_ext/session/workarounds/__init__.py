@@ -1,0 +1,1 @@
+"""Layers that make LAMMPS do what its manual promises."""
