@@ -42,7 +42,7 @@ def test_two_ranks_in_a_notebook(cell):
     report = cell("report = sim.check(); report.warn('<b>'); report")
     assert report["text/html"].count(">agrees<") == report["text/html"].count(">2<") == 4
     assert "&lt;b&gt;" in report["text/html"]
-    assert "OK: 4 agree" in report["text/plain"]
+    assert "1 of 1 force styles compared" in report["text/plain"]
     assert cell("sim.command('no_such_command')")["ename"] == "LammpsError"
     assert cell("sim.step")["text/plain"] == "30"
     assert "image/png" in cell("plot.pattern(compute.Saed.from_energy(200, ['Ni'])(crystals.fcc(3.52).build(4)))")

@@ -10,7 +10,7 @@ import pickle
 import re
 import time
 import traceback
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
@@ -43,6 +43,7 @@ from lammps_ext.verify.watch import Watch
 #: The version of a batch's folder and of the records in it.
 FORMAT_VERSION = 1
 LOG = "log.lammps"
+PRINTED = "printed.txt"
 #: In a job's folder: the files that it has read so far, in case it does not live to say.
 _INPUTS = ".inputs"
 _TAIL_LINES = 20
@@ -229,10 +230,24 @@ def _perform(job: Job, session: Session) -> Any:
     for name, value in job.variables.items():
         define(session, name, str(value))
     if job.work.function is not None:
-        return encoded(pickle.loads(job.work.function)(Simulation.of(session), **job.variables))
+        with _keeping_prints(job, session.engine.speaks):
+            return encoded(pickle.loads(job.work.function)(Simulation.of(session), **job.variables))
     if status := Interpreter(session).run_text(job.work.text or "", job.work.name):
         raise Error(f"the script ended with 'quit {status}'")
     return None
+
+
+@contextlib.contextmanager
+def _keeping_prints(job: Job, speaks: bool) -> Iterator[None]:
+    """What a function prints on its first rank goes to a file in its folder."""
+    if not speaks:
+        yield
+        return
+    path = job.folder / PRINTED
+    with open(path, "w", buffering=1) as stream, contextlib.redirect_stdout(stream):
+        yield
+    if path.exists() and not path.stat().st_size:
+        path.unlink()
 
 
 def encoded(value: Any) -> Any:

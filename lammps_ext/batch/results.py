@@ -48,13 +48,22 @@ class JobResult:
     def row(self) -> dict[str, Any]:
         """Its row of the table. A job that failed has no results there, so that none is taken for a final one."""
         row = {**self.variables, "status": self.status}
+        if self.check:
+            row["check"] = self.check
         returned = self.values if isinstance(self.values, dict) else {"value": self.values}
-        scalars = {name: value for name, value in returned.items() if isinstance(value, str | int | float)}
+        scalars = {name: cell for name, value in returned.items() if (cell := _scalar(value)) is not None}
         sources: dict[str, dict[str, Any]] = {"thermo": self.thermo.last, "returned": scalars}
         for source, results in sources.items() if self.status == "ok" else []:
             taken = {*row, "cause", "folder"}
             row |= {f"{name} ({source})" if name in taken else name: value for name, value in results.items()}
         return row | {"cause": " ".join(self.cause.split()), "folder": f"jobs/{self.folder.name}"}
+
+
+def _scalar(value: Any) -> str | int | float | None:
+    """A returned value as a cell of the table, if it is one number or text."""
+    if isinstance(value, np.ndarray | np.generic) and value.size == 1:
+        value = value.item()
+    return value if isinstance(value, str | int | float) else None
 
 
 class Results(Sequence[JobResult]):
@@ -69,6 +78,8 @@ class Results(Sequence[JobResult]):
         self.variables: list[str] = manifest["variables"]
         self.total = len(manifest["jobs"])
         self.counts: Counter[str] = Counter()
+        #: How many jobs have each verdict of `check`, such as "OK" and "NOTHING CHECKED".
+        self.verdicts: Counter[str] = Counter()
         self._names: list[str] = []
         self._remarks: dict[str, None] = {}
         columns = dict.fromkeys([*self.variables, "status"])
@@ -77,6 +88,8 @@ class Results(Sequence[JobResult]):
             if result := self._read(name):
                 self._names.append(name)
                 self.counts[result.status] += 1
+                if result.check:
+                    self.verdicts[result.check.partition(":")[0]] += 1
                 columns |= dict.fromkeys(row := result.row())
                 rows += [row] * write_csv
                 self._note(result)
@@ -145,15 +158,17 @@ class Results(Sequence[JobResult]):
     def __repr__(self) -> str:
         counts = ", ".join(f"{self.counts[status]} {status}" for status in ("ok", "failed", "timeout"))
         missing = f", {self.total - len(self)} missing" * (self.total > len(self))
+        verdicts = ", ".join(f"{count} {verdict}" for verdict, count in self.verdicts.items())
         return "\n".join(
             [
                 *self._remarks,
+                *([f"check: {verdicts}"] if verdicts else []),
                 f"{self.total} jobs: {counts}{missing}; {self.ran} run now. See {self.folder / TABLE}",
             ]
         )
 
     def _repr_html_(self) -> str:
-        names = [name for name in self.columns if name not in ("cause", "folder")]
+        names = [name for name in self.columns if name not in ("check", "cause", "folder")]
         rows = [dict.fromkeys(names, "...") if k is None else self[k].row() for k in ends(len(self))]
         cells = [
             [f"{value:.8g}" if isinstance(value := row.get(name, ""), float) else str(value) for name in names]

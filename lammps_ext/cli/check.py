@@ -25,6 +25,8 @@ from lammps_ext.errors import Error
     help="If the cut breaks the script, try longer runs for this long. [60]",
 )
 @click.option("--thorough", is_flag=True, help="Also probe the force styles in ways that need no reference.")
+@click.option("-v", "verbose", is_flag=True, help="Show a row for each comparison.")
+@click.option("--strict", is_flag=True, help="Fail if anything is unchecked.")
 @click.option("--json", "json_path", type=Path, metavar="FILE", callback=writable, help="Write the report as JSON.")
 def command(
     script: Path,
@@ -33,6 +35,8 @@ def command(
     steps: int | None,
     patience: float,
     thorough: bool,
+    verbose: bool,
+    strict: bool,
     json_path: Path | None,
 ) -> int:
     """Run an input script, and compare LAMMPS with independent references around each run.
@@ -52,7 +56,7 @@ def command(
             raise
         click.echo(f"error: {error}", err=True)
         report = error.report
-    click.echo(str(report))
+    click.echo(report.text(verbose))
     if json_path:
         report.write_json(json_path)
-    return report.exit_status
+    return report.strict_exit_status if strict else report.exit_status

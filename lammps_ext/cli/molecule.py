@@ -21,7 +21,7 @@ def info(file: Path) -> None:
     """Show a molecule's counts, charge and mass and the box it needs, or every problem in its file."""
     from lammps_ext.io import read_molecule
     from lammps_ext.styles.template_summary import summary
-    from lammps_ext.verify.report import format_table
+    from lammps_ext.verify.tables import format_table
 
     click.echo(format_table(summary(read_molecule(file))))
 

@@ -4,59 +4,24 @@ from __future__ import annotations
 
 import json
 import math
-import textwrap
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any, Literal
+from typing import Any
 
 from lammps_ext.engine.confinement import PROTECTIONS
 from lammps_ext.io.text import PathLike, write_text
 from lammps_ext.model.display import html_table
+from lammps_ext.verify.check import Check, Status
+from lammps_ext.verify.tables import Thing, comparison_rows, format_table, format_things, hanging, things_of
 
-Status = Literal["agrees", "differs", "unchecked"]
+__all__ = ["Check", "Report", "Status"]
 
 #: The version of the JSON form.
 FORMAT_VERSION = 1
-#: A table with more rows than this shows only the worst step of each comparison.
-_MAX_ROWS = 40
-_WIDTH = 118
-
-
-@dataclass(frozen=True)
-class Check:
-    """One comparison. `style` is LAMMPS's name for it, and `kind` is "pair", "angle", "compute" and so on.
-
-    `error` is the largest difference as a fraction of the quantity's scale. `lammps` and `reference` are the
-    values of a scalar, and `worst` names the atom, component or node with the largest difference. `name` is the
-    ID of a template or a compute.
-    """
-
-    kind: str
-    style: str
-    quantity: str
-    step: int
-    ranks: int
-    status: Status
-    error: float | None = None
-    tolerance: float | None = None
-    lammps: float | None = None
-    reference: float | None = None
-    worst: dict[str, Any] | None = None
-    reason: str = ""
-    name: str = ""
-
-    @property
-    def label(self) -> str:
-        return (
-            f"{self.style} {self.name}" if self.kind == "template" else f"{self.kind} {self.style} {self.name}".strip()
-        )
-
-    @property
-    def explanation(self) -> str:
-        """The reason and the worst case, in words."""
-        worst = ", ".join(f"{name} {value}" for name, value in (self.worst or {}).items())
-        return "; ".join(filter(None, [self.reason, f"worst at {worst}" if worst else ""]))
+_FORCE_STYLES = ("pair", "bond", "angle", "dihedral", "improper", "kspace")
+#: Kinds of check that count for nothing while every force style is unchecked, since they start from LAMMPS's forces.
+_RESTING_ON_FORCES = ("thermo", "total", "fix", "probe", "ranks")
+_NAMED = 4
 
 
 @dataclass
@@ -105,7 +70,15 @@ class Report:
             return 1
         if self.stopped:
             return 2
-        return 0 if self.having("agrees") else 3
+        agreeing = {check.kind for check in self.having("agrees")}
+        if any(check.kind in _FORCE_STYLES for check in self.checks):
+            agreeing -= {*_RESTING_ON_FORCES}
+        return 0 if agreeing else 3
+
+    @property
+    def strict_exit_status(self) -> int:
+        """As `exit_status`, but 1 in place of 0 if anything is unchecked."""
+        return self.exit_status or (1 if self.having("unchecked") else 0)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. NaN and infinity, which JSON lacks, are null."""
@@ -120,21 +93,13 @@ class Report:
     def write_json(self, path: PathLike) -> None:
         write_text(path, json.dumps(self.to_dict(), indent=1, allow_nan=False) + "\n")
 
+    def things(self) -> list[Thing]:
+        """The checks by force style, compute, fix and so on. What differs comes first."""
+        return things_of(self.checks)
+
     def rows(self) -> list[list[str]]:
         """The table of comparisons, with its heading."""
-        compared = [check for check in self.checks if check.status != "unchecked"]
-        groups: dict[object, list[Check]] = {}
-        for k, check in enumerate(compared):
-            key = (check.label, check.quantity, check.ranks, check.status) if len(compared) > _MAX_ROWS else k
-            groups.setdefault(key, []).append(check)
-        rows = [["style", "quantity", "step", "ranks", "status", "error", "tolerance", "LAMMPS", "reference"]]
-        for group in groups.values():
-            check = max(group, key=lambda check: check.error or 0)
-            steps = _span(check.step for check in group)
-            figures = ["" if value is None else f"{value:.1e}" for value in (check.error, check.tolerance)]
-            values = ["" if value is None else f"{value:.15g}" for value in (check.lammps, check.reference)]
-            rows.append([check.label, check.quantity, steps, str(check.ranks), check.status, *figures, *values])
-        return rows if groups else []
+        return comparison_rows(self.checks)
 
     def remarks(self) -> list[tuple[str, str]]:
         """What the table cannot hold: a label and a sentence for each cause, note and warning."""
@@ -155,40 +120,44 @@ class Report:
         return found
 
     def summary(self) -> str:
-        counts = Counter(check.status for check in self.checks)
-        unchecked = len({check.label for check in self.having("unchecked")})
+        """The last line. It begins with OK only if every force style was compared."""
+        things = self.things()
+        styles = [thing for thing in things if thing.kind in _FORCE_STYLES]
+        compared = [thing for thing in styles if not thing.having("unchecked")]
+        differing = [thing for thing in things if thing.verdict == "differs"]
+        unchecked = [thing for thing in things if thing.verdict in ("unchecked", "partly")]
         verdict = {0: "OK", 1: "DIFFERS", 2: "STOPPED", 3: "NOTHING CHECKED"}[self.exit_status]
-        return f"{verdict}: {counts['agrees']} agree, {counts['differs']} differ, {unchecked} unchecked"
+        if verdict == "OK" and unchecked:
+            verdict = "OK AS FAR AS CHECKED" if len(compared) == len(styles) else "PARTLY CHECKED"
+        parts = [_listed(differing)] if differing else []
+        parts.append(f"{len(compared)} of {len(styles)} force styles compared" if styles else "no force style")
+        parts.append(f"{len(self.having('agrees'))} comparisons agree")
+        parts.append(f"unchecked: {_listed(unchecked)}" if unchecked else "nothing is unchecked")
+        return f"{verdict}: {'; '.join(parts)}"
+
+    def text(self, verbose: bool = False) -> str:
+        """The report for a person: a line for each thing, or with `verbose` a row for each comparison."""
+        table = format_table(self.rows()) if verbose else format_things(self.things())
+        remarks = [hanging(f"{label + ':':<11}", text) for label, text in self._shown_remarks(verbose)]
+        return "\n\n".join(filter(None, [table, "\n".join(remarks), self.summary()]))
+
+    def _shown_remarks(self, verbose: bool) -> list[tuple[str, str]]:
+        return [(label, text) for label, text in self.remarks() if verbose or label != "unchecked"]
 
     def __str__(self) -> str:
-        remarks = [
-            textwrap.fill(
-                text,
-                _WIDTH,
-                initial_indent=f"{label + ':':<11}",
-                subsequent_indent=" " * 11,
-                break_on_hyphens=False,
-                break_long_words=False,
-            )
-            for label, text in self.remarks()
-        ]
-        return "\n\n".join(filter(None, [format_table(self.rows()), "\n".join(remarks), self.summary()]))
+        return self.text()
 
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        return html_table(self.rows(), [*(f"{label}: {text}" for label, text in self.remarks()), self.summary()])
+        rows = [[thing.verdict, thing.label, thing.description] for thing in self.things()]
+        remarks = [f"{label}: {text}" for label, text in self._shown_remarks(verbose=False)]
+        return html_table([["status", "what", "result"], *rows] if rows else [], [*remarks, self.summary()])
 
 
-def format_table(rows: Sequence[Sequence[str]]) -> str:
-    """Rows as aligned columns."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-
-
-def _span(steps: Iterable[int]) -> str:
-    ordered = sorted(set(steps))
-    return str(ordered[0]) if len(ordered) == 1 else f"{ordered[0]}..{ordered[-1]}"
+def _listed(things: Sequence[Thing]) -> str:
+    more = f" and {len(things) - _NAMED} more" if len(things) > _NAMED else ""
+    return ", ".join(thing.label for thing in things[:_NAMED]) + more
 
 
 def _finite(value: Any) -> Any:
