@@ -12,6 +12,7 @@ from lammps_ext.session.stages import Stage
 from lammps_ext.styles.traits import Trait
 from lammps_ext.verify.computes import check_computes
 from lammps_ext.verify.forces import check_forces
+from lammps_ext.verify.kspace import check_kspace
 from lammps_ext.verify.molecules import check_molecule_ids, check_templates
 from lammps_ext.verify.probes.thorough import probe
 from lammps_ext.verify.report import Report
@@ -35,6 +36,7 @@ def check_state(session: Session, costly: bool | None = None, start: Snapshot | 
     view = LiveView(session, start)
     report = Report(check_molecule_ids(session, view.atoms))  # the references take LAMMPS's IDs for their exclusions
     report.extend(check_forces(view))
+    report.extend(check_kspace(view))
     report.extend(check_computes(view, costly))
     return report
 

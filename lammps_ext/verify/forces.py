@@ -18,7 +18,6 @@ from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.session.current import make_energy_current
 from lammps_ext.session.forcefield import (
     force_settings,
-    live_style,
     live_sub_styles,
 )
 from lammps_ext.session.live_view import LiveView
@@ -61,10 +60,6 @@ def check_forces(view: LiveView) -> Report:
                 report.checks.append(subject.verdict("differs", str(fault), "coefficients"))
             except (NotModelledError, InputError) as error:
                 report.checks.append(subject.verdict("unchecked", str(error)))
-    if (kspace := live_style(session, "kspace")) not in ("none", "zero"):
-        view.shares.append(Share("kspace", kspace))
-        subject = Subject("kspace", kspace, atoms.step, session.engine.size)
-        report.checks.append(subject.verdict("unchecked", "there is no reference for this style"))
     return report
 
 
