@@ -33,7 +33,7 @@ class Evaluation:
     For each quantity, `scales` has the size of the contributions that add up to it, which is what an error is
     measured against, and `slack` bounds the error of the approximations in `notes`. `borderline` counts pairs
     that lie on their cutoff. `unbooked_energy` is the part of the energy that LAMMPS does not book under the style
-    itself: a tail correction, or the 1-4 terms of a dihedral.
+    itself: a tail correction, or the 1-4 terms of a dihedral. `coulomb_energy` is the part that is electrostatic.
     """
 
     ids: Ints
@@ -48,6 +48,7 @@ class Evaluation:
     warnings: tuple[str, ...] = ()
     borderline: int = 0
     unbooked_energy: float = 0.0
+    coulomb_energy: float = 0.0
 
     @property
     def aside(self) -> float:
@@ -93,7 +94,7 @@ class Tally:
         self._energies, self._forces, self._virial = np.zeros(len(ids)), np.zeros((3, len(ids))), np.zeros((3, 3))
         self._scales, self._slack = _Sizes(len(ids)), _Sizes(len(ids))
         self._clamped = 0
-        self._uniform = self.unbooked_energy = 0.0
+        self._uniform = self.unbooked_energy = self.coulomb_energy = 0.0
         self.terms = self.borderline = 0
         self.notes: list[str] = []
         self.warnings: list[str] = []
@@ -138,6 +139,11 @@ class Tally:
         self.terms += len(energy)
         return float(energy.sum())
 
+    @property
+    def energy(self) -> float:
+        """The energy so far."""
+        return float(self._energies.sum()) + self._uniform
+
     def add_own(self, rows: Ints, energies: Floats) -> None:
         """Add an energy to each of some atoms, without any force."""
         self._energies[rows] += energies
@@ -179,4 +185,5 @@ class Tally:
             tuple(self.warnings),
             self.borderline,
             self.unbooked_energy,
+            self.coulomb_energy,
         )

@@ -41,7 +41,9 @@ class Coulomb(TwoBody):
         cutoffs = tables.get("coulomb_cutoff", tables["cutoff"])[atoms.types[pairs.i], atoms.types[pairs.j]]
         keep = (charges != 0) & (pairs.r < cutoffs)
         weights = np.array([1, *around.special_coul])[bonds_apart[keep]]
+        before = tally.energy
         self.add_coulomb(tally, pairs[keep], charges[keep], weights, around)
+        tally.coulomb_energy += tally.energy - before
 
     def add_coulomb(self, tally: Tally, pairs: Pairs, charges: Floats, weights: Floats, around: ForceSettings) -> None:
         pairs, charges = pairs[weights != 0], (charges * weights)[weights != 0]
