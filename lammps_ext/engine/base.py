@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
+from lammps_ext.engine.channel import portable
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.loading import check_communicator, load_mpi, strict
 from lammps_ext.errors import Error
@@ -32,6 +33,13 @@ class Engine(ABC):
     @abstractmethod
     def once(self, function: Callable[[], T]) -> T:
         """Do Python work once, however many ranks run the caller's program, and give all of them the result."""
+
+    def shared(self, function: Callable[[int, int], T]) -> list[T]:
+        """Call `function(part, parts)` on each rank that runs the caller's program, and give all of them every result.
+
+        If a part raises, all ranks raise. The function must not call the engine.
+        """
+        return [function(0, 1)]
 
     @property
     @abstractmethod
@@ -88,6 +96,20 @@ class LocalEngine(Engine):
 
     def once(self, function: Callable[[], T]) -> T:
         return self.instance.on_root(function)
+
+    def shared(self, function: Callable[[int, int], T]) -> list[T]:
+        if self.size == 1:
+            return [function(0, 1)]
+        comm, result, failure = self.instance.comm, None, None
+        try:
+            result = function(self.instance.rank, self.size)
+        except Exception as error:
+            failure = portable(error)
+        for raised in comm.allgather(failure):
+            if raised is not None:
+                raise raised
+        # One part at a time, so that only one is ever held twice.
+        return [comm.bcast(result, root=part) for part in range(self.size)]
 
     @property
     def directory(self) -> str:

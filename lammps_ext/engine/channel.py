@@ -7,10 +7,13 @@ import os
 import pickle
 import socket
 import struct
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from lammps_ext.errors import Error
 
 _LENGTH = struct.Struct("!Q")
 _NOTE_SIZE = 4096
@@ -27,6 +30,17 @@ def socket_address(folder: Path) -> Iterator[str]:
         yield f"/proc/self/fd/{descriptor}/socket"
     finally:
         os.close(descriptor)
+
+
+def portable(error: BaseException) -> BaseException:
+    """The exception, or one that says the same if it cannot be sent."""
+    if not isinstance(error, Error):
+        error.add_note("".join(["In a worker rank:\n", *traceback.format_tb(error.__traceback__)]))
+    try:
+        copy: BaseException = pickle.loads(pickle.dumps(error))
+    except Exception:
+        return Error("".join(traceback.format_exception(error)))
+    return copy
 
 
 def pack(message: Any) -> bytes:

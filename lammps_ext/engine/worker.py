@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import faulthandler
 import os
-import pickle
 import signal
 import socket
 import threading
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from lammps_ext.engine.channel import CommandNote, pack, receive, socket_address
+from lammps_ext.engine.channel import CommandNote, pack, portable, receive, socket_address
 from lammps_ext.engine.confinement import take_note_of_confinement
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.loading import load_mpi, strict
@@ -49,17 +47,6 @@ def _die_with_parent(lifeline: socket.socket, folder: Path) -> None:
         if os.getsid(0) == os.getpgid(0):
             os.killpg(0, signal.SIGKILL)  # takes along what `shell` started
         os._exit(1)
-
-
-def _portable(error: BaseException) -> BaseException:
-    """The exception, or one that says the same if it cannot be sent."""
-    if not isinstance(error, Error):
-        error.add_note("".join(["In a worker rank:\n", *traceback.format_tb(error.__traceback__)]))
-    try:
-        copy: BaseException = pickle.loads(pickle.dumps(error))
-    except Exception:
-        return Error("".join(traceback.format_exception(error)))
-    return copy
 
 
 def main(path: str) -> None:
@@ -99,5 +86,5 @@ def main(path: str) -> None:
         except EOFError:
             threading.Event().wait()
         except Exception as error:
-            reply = pack(("error", _portable(error)))
+            reply = pack(("error", portable(error)))
         connection.sendall(reply)

@@ -81,6 +81,11 @@ class _Sizes:
             np.add.at(self.forces, rows, force)
         self.virial += float(np.sum(force * reach))
 
+    def absorb(self, other: _Sizes) -> None:
+        self.energies += other.energies
+        self.forces += other.forces
+        self.virial += other.virial
+
     def totals(self) -> dict[str, float]:
         sizes = self.energies.sum(), self.energies.max(initial=0), self.forces.max(initial=0), self.virial
         return dict(zip(QUANTITIES, map(float, sizes), strict=True))
@@ -163,6 +168,21 @@ class Tally:
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def absorb(self, other: Tally) -> None:
+        """Add all that another tally of the same atoms holds."""
+        self._energies += other._energies
+        self._forces += other._forces
+        self._virial += other._virial
+        self._scales.absorb(other._scales)
+        self._slack.absorb(other._slack)
+        self._clamped += other._clamped
+        self._uniform += other._uniform
+        self.unbooked_energy += other.unbooked_energy
+        self.terms += other.terms
+        self.borderline += other.borderline
+        self.notes = list(dict.fromkeys(self.notes + other.notes))
+        self.warnings = list(dict.fromkeys(self.warnings + other.warnings))
 
     def result(self) -> Evaluation:
         notes, scales = list(self.notes), self._scales.totals()

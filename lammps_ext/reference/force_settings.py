@@ -94,7 +94,7 @@ class BondDistances:
 
 
 def listed_pairs(
-    atoms: Snapshot, cutoffs: Floats, around: ForceSettings, half: bool = False
+    atoms: Snapshot, cutoffs: Floats, around: ForceSettings, half: bool = False, part: int = 0, parts: int = 1
 ) -> Iterator[tuple[Pairs, Ints, int]]:
     """The pairs that a style sees, in blocks, given a cutoff for each pair of types (indexed by type).
 
@@ -105,7 +105,8 @@ def listed_pairs(
     if around.type_pairs is not None:
         cutoffs = cutoffs * around.type_pairs
     bond_distances = BondDistances(atoms)
-    for pairs in neighbour_blocks(atoms.box, atoms.positions, float(cutoffs.max()) * (1 + CUTOFF_ROUNDING), half):
+    reach = float(cutoffs.max()) * (1 + CUTOFF_ROUNDING)
+    for pairs in neighbour_blocks(atoms.box, atoms.positions, reach, half, part, parts):
         limits = cutoffs[atoms.types[pairs.i], atoms.types[pairs.j]]
         inside = pairs.r < limits
         for exclusion in around.exclusions:

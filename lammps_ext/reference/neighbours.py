@@ -48,10 +48,13 @@ def with_images(box: Box, positions: Floats, reach: float) -> tuple[Floats, Ints
     return points, owners
 
 
-def neighbour_blocks(box: Box, positions: Floats, cutoff: float, half: bool = False) -> Iterator[Pairs]:
+def neighbour_blocks(
+    box: Box, positions: Floats, cutoff: float, half: bool = False, part: int = 0, parts: int = 1
+) -> Iterator[Pairs]:
     """Every pair no farther apart than `cutoff`, in blocks that each hold all the neighbours of their atoms.
 
-    Each pair comes in both directions, or with `half` in one.
+    Each pair comes in both directions, or with `half` in one. The atoms are divided into `parts`, and only the
+    blocks of one `part` come.
     """
     from scipy.spatial import cKDTree
 
@@ -60,6 +63,7 @@ def neighbour_blocks(box: Box, positions: Floats, cutoff: float, half: bool = Fa
     points, owners = with_images(box, positions, cutoff)
     tree = cKDTree(points, balanced_tree=False)
     centres = tree.indices[tree.indices < len(positions)]  # in the tree's order, so that a block is compact
+    centres = np.array_split(centres, parts)[part]
     start, size = 0, 64
     while start < len(centres):
         block = centres[start : start + size]

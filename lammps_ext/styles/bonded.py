@@ -197,7 +197,9 @@ class ByType(Wrapper):
             return self._coefficients(declared.hybrid)
         return self.commands()
 
-    def blocks(self, atoms: Snapshot) -> Iterator[tuple[BondedStyle, Ints, list[Ints], list[Floats]]]:
+    def blocks(
+        self, atoms: Snapshot, part: int = 0, parts: int = 1
+    ) -> Iterator[tuple[BondedStyle, Ints, list[Ints], list[Floats]]]:
         """Terms that share a style: their places in the snapshot's list, the rows of their atoms, and their arms."""
         atoms.require_finite()
         terms, count = atoms.terms(self.kind), atoms.type_counts[self.kind]
@@ -211,6 +213,7 @@ class ByType(Wrapper):
             raise InputError(f"there are no coefficients for the {self.kind} type {terms[places == -1, 0][0]}")
         for place in np.unique(places[places >= 0]):
             style, chosen = self.styles[place][1].in_units(atoms.units), np.flatnonzero(places == place)
+            chosen = np.array_split(chosen, parts)[part]
             for start in range(0, len(chosen), _BLOCK_TERMS):
                 block = chosen[start : start + _BLOCK_TERMS]
                 rows = list(atoms.index(terms[block, 1:]).T)
@@ -222,13 +225,19 @@ class ByType(Wrapper):
 
     def reference(self, atoms: Snapshot, around: ForceSettings | None = None, faulty: bool = False) -> Evaluation:
         """Energy, forces and virial from the formulas, or with `faulty` as LAMMPS's known faults make them."""
+        return self.tally(atoms, around or ForceSettings(), faulty=faulty).result()
+
+    def tally(
+        self, atoms: Snapshot, around: ForceSettings, part: int = 0, parts: int = 1, faulty: bool = False
+    ) -> Tally:
+        """One of `parts` shares of the terms."""
         tally = Tally(atoms.ids)
-        for style, _, rows, arms in self.blocks(atoms):
-            coordinates = style.coordinates(arms, bool(around and around.as_lammps))
+        for style, _, rows, arms in self.blocks(atoms, part, parts):
+            coordinates = style.coordinates(arms, around.as_lammps)
             tally.add(rows, arms, coordinates, style.faulty_energy if faulty and style.fault else style.energy)
-            style.add_pairs(tally, atoms, rows, arms, around or ForceSettings())
+            style.add_pairs(tally, atoms, rows, arms, around)
             tally.borderline += style.borderline(*(coordinate.value for coordinate in coordinates))
-        return tally.result()
+        return tally
 
     def energies(self, atoms: Snapshot) -> Floats:
         """The energy of each of the snapshot's terms."""

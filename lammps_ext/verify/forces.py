@@ -15,6 +15,7 @@ from lammps_ext.model.bond_graph import special_pairs
 from lammps_ext.model.snapshot import TERM_SIZES, Snapshot
 from lammps_ext.reference.evaluation import QUANTITIES, TOLERANCE, Evaluation
 from lammps_ext.reference.force_settings import ForceSettings
+from lammps_ext.reference.sharing import shared_reference
 from lammps_ext.session.current import make_energy_current
 from lammps_ext.session.forcefield import (
     force_settings,
@@ -73,7 +74,7 @@ def _check_part(view: LiveView, part: SubStyle, subject: Subject, report: Report
         return [subject.verdict("differs", "LAMMPS has positions that are NaN or infinite", "positions")]
     obstacle = make_energy_current(session) or _booked_together(session, part)
     around = force_settings(session, atoms, part)
-    reference = session.engine.once(lambda: interaction.reference(atoms, around))
+    reference = shared_reference(session.engine.shared, interaction, atoms, around)
     for message in reference.warnings:
         report.warn(message)
     try:

@@ -175,11 +175,15 @@ class TwoBody(PairStyle):
 
     def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """Energy, forces and virial from the formula. A tail correction belongs to no atom."""
-        around, tally = around or ForceSettings(), Tally(atoms.ids)
+        return self.tally(atoms, around or ForceSettings()).result()
+
+    def tally(self, atoms: Snapshot, around: ForceSettings, part: int = 0, parts: int = 1) -> Tally:
+        """One of `parts` shares of the pairs. The first has the tail correction."""
+        tally = Tally(atoms.ids)
         tables = self.tables(atoms, around.type_pairs)
         cutoffs = [table for name, table in tables.items() if name.endswith("cutoff")]
         reach = np.max(cutoffs, axis=0)
-        for pairs, bonds_apart, borderline in listed_pairs(atoms, reach, around, half=True):
+        for pairs, bonds_apart, borderline in listed_pairs(atoms, reach, around, half=True, part=part, parts=parts):
             types = atoms.types[pairs.i], atoms.types[pairs.j]
             near = [
                 np.abs(pairs.r / table[types] - 1) < 1e-11
@@ -188,9 +192,9 @@ class TwoBody(PairStyle):
             ]
             tally.borderline += borderline + int(np.count_nonzero(near))
             self.add_terms(tally, atoms, pairs, bonds_apart, tables, around)
-        if self.tail:
+        if self.tail and part == 0:
             i, j = np.nonzero(tables["cutoff"])
             counts = np.bincount(atoms.types, minlength=atoms.ntypes + 1)
             densities = counts[i] * counts[j] / atoms.box.volume
             tally.add_uniform(*tail_correction(self._formula(tables, (i, j)), tables["cutoff"][i, j], densities))
-        return tally.result()
+        return tally
