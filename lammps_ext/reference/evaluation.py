@@ -179,6 +179,7 @@ class Tally:
         self._clamped += other._clamped
         self._uniform += other._uniform
         self.unbooked_energy += other.unbooked_energy
+        self.coulomb_energy += other.coulomb_energy
         self.terms += other.terms
         self.borderline += other.borderline
         self.notes = list(dict.fromkeys(self.notes + other.notes))
