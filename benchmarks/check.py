@@ -1,44 +1,45 @@
-"""`check --steps 0` on LAMMPS's Lennard-Jones benchmark, beside `lmp` setting the same system up."""
+"""`check --steps 0` on two of LAMMPS's benchmarks, beside `lmp` running their 100 steps, both on two ranks."""
 
 import contextlib
+import importlib.util
+import shutil
 import subprocess
 import time
 from pathlib import Path
 
 import psutil
 
-from benchmarks.tools import BIN, seconds, show
+from benchmarks.tools import BIN, show
+from lammps_ext.engine.loading import launcher
 
-SCRIPT = """
-lattice fcc 0.8442
-region box block 0 {cells} 0 20 0 20
-create_box 1 box
-create_atoms 1 box
-mass 1 1.0
-velocity all create 1.44 87287 loop geom
-pair_style lj/cut 2.5
-pair_coeff 1 1 1.0 1.0 2.5
-neigh_modify delay 0 every 20 check no
-fix 1 all nve
-run 0
-"""
+RANKS = 2
+#: Each script, the variables that give its size, and the most that a check may take as a fraction of `lmp`'s time.
+CASES = {
+    "in.rhodo, 32,000 atoms": ("in.rhodo", {}, 1.0),
+    "in.lj, 1,024,000 atoms": ("in.lj", {"x": 4, "y": 4, "z": 2}, 0.5),
+}
 
 
 def watched(*command: object) -> tuple[float, float]:
-    """The seconds that a command takes, and the most megabytes that it and its workers hold together."""
+    """The seconds that a command takes, and the most megabytes that any one of its processes holds."""
     start, peak = time.perf_counter(), 0
     process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
     while process.poll() is None:
         with contextlib.suppress(psutil.Error):
-            peak = max(peak, sum(one.memory_info().rss for one in [process, *process.children(recursive=True)]))
-        time.sleep(0.02)
+            peak = max(peak, *(one.memory_info().rss for one in [process, *process.children(recursive=True)]))
+        time.sleep(0.05)
     assert process.returncode == 0
     return time.perf_counter() - start, peak / 2**20
 
 
 def main() -> None:
-    for cells in (20, 200):
-        Path("in.lj").write_text(SCRIPT.format(cells=cells))
-        ours, memory = watched(BIN / "lammps-ext", "check", "in.lj", "--steps", 0)
-        theirs = seconds(lambda: subprocess.run([BIN / "lmp", "-in", "in.lj"], capture_output=True, check=True))
-        show(f"check, {1600 * cells:,} atoms", f"{ours:.1f} s, {memory:.0f} MB: {ours / theirs:.1f} times lmp")
+    wheel = importlib.util.find_spec("lammps")
+    assert wheel and wheel.origin
+    for name in ("in.rhodo", "data.rhodo", "in.lj"):
+        shutil.copy(Path(wheel.origin).parent / "share/lammps/bench" / name, name)
+    for label, (script, variables, limit) in CASES.items():
+        sizes = [word for name, value in variables.items() for word in ("-var", name, value)]
+        ours, memory = watched(BIN / "lammps-ext", "check", script, "--steps", 0, "-n", RANKS, *sizes)
+        theirs, _ = watched(*launcher(), "-n", RANKS, BIN / "lmp", "-in", script, "-log", "none", *sizes)
+        ratio = f"{ours / theirs:.2f} times lmp's 100 steps (limit {limit})"
+        show(f"check, {label}", f"{ours:.1f} s, {ratio}, {memory:.0f} MB a rank")

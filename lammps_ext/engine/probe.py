@@ -10,6 +10,7 @@ from lammps_ext.engine.atoms import by_id, current_box, local, overwrite
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.values import output_of
 from lammps_ext.model.peratom import PerAtom
+from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import Evaluation
 
 _ID = "lammps_ext_probe"
@@ -53,10 +54,16 @@ def live_energy(instance: Instance, compute: str, index: int | None = None) -> f
     return float(value if index is None else value[index])
 
 
-def evaluate_alone(instance: Instance, commands: Sequence[str], kind: str) -> Evaluation:
-    """Set a system with one force style up in a scratch instance, and return what that style gives."""
+def evaluate_alone(instance: Instance, commands: Sequence[str], kind: str, atoms: Snapshot | None = None) -> Evaluation:
+    """Set a system with one force style up in a scratch instance, and return what that style gives.
+
+    Bare `atoms` are added after the commands, which spares writing and reading them as text.
+    """
     with instance.scratch() as scratch:
         scratch.commands(commands)
+        if atoms is not None:
+            with scratch.guard():
+                scratch.lmp.create_atoms(len(atoms), atoms.ids.data, atoms.types.data, atoms.positions.ravel().data)
         scratch.commands(
             [
                 f"compute energy all pe {kind}",

@@ -68,6 +68,24 @@ def derivative(formula: Formula, values: Sequence[Floats], k: int) -> Floats:
     return slope
 
 
+def summation_slack(terms: int) -> float:
+    """How far past `TOLERANCE` rounding can take a sum whose terms are added one by one, as a fraction of its scale.
+
+    Each addition is off by at most half a unit in the last place of the sum so far. In a crystal the terms
+    repeat, so these errors add up instead of cancelling.
+
+    >>> summation_slack(100_000), round(summation_slack(27_000_000), 10)
+    (0.0, 2.9e-09)
+    """
+    return max(0.0, terms * 2.0**-53 - TOLERANCE)
+
+
+def _finite(sizes: Floats) -> Floats:
+    """The sizes, with zero for NaN and infinity."""
+    finite = np.isfinite(sizes)
+    return sizes if finite.all() else np.where(finite, sizes, 0.0)
+
+
 class _Sizes:
     """Sums of magnitudes, for each quantity."""
 
@@ -75,9 +93,9 @@ class _Sizes:
         self.energies, self.forces, self.virial = np.zeros(count), np.zeros(count), 0.0
 
     def add(self, atoms: list[Ints], energy: Floats, force: Floats, reach: Floats) -> None:
-        energy, force = np.nan_to_num(energy, posinf=0.0), np.nan_to_num(force, posinf=0.0)
+        share, force = _finite(energy) / len(atoms), _finite(force)
         for rows in atoms:
-            np.add.at(self.energies, rows, energy / len(atoms))
+            np.add.at(self.energies, rows, share)
             np.add.at(self.forces, rows, force)
         self.virial += float(np.sum(force * reach))
 
@@ -123,11 +141,12 @@ class Tally:
                     pulls[end] -= slope[:, None] * gradient
                 nudge = _NUDGE * coordinate.size
                 nudged = [value - nudge if n == k else value for n, value in enumerate(values)]
-                change = np.nan_to_num(np.abs(derivative(formula, nudged, k) - slope), posinf=0.0)
+                change = _finite(np.abs(derivative(formula, nudged, k) - slope))
                 energy_scale += change * nudge
                 force_scale += (np.abs(slope) + change) * coordinate.leverage
-                energy_slack += np.abs(slope) * coordinate.blur
-                force_slack += np.abs(slope) * coordinate.gradient_blur * coordinate.leverage
+                if np.any(coordinate.blur) or np.any(coordinate.gradient_blur):
+                    energy_slack += np.abs(slope) * coordinate.blur
+                    force_slack += np.abs(slope) * coordinate.gradient_blur * coordinate.leverage
                 self._clamped += coordinate.clamped
                 self.borderline += coordinate.singular
         for rows in atoms:
@@ -193,6 +212,9 @@ class Tally:
                 f"{SMALLEST_SINE}, which weakens the force, and its arc cosine loses digits; "
                 "the reference allows for both"
             )
+        slack = self._slack.totals()
+        for name in ("energy", "virial"):
+            slack[name] += summation_slack(self.terms) * scales[name]
         return Evaluation(
             self._ids.copy(),
             float(self._energies.sum()) + self._uniform,
@@ -201,7 +223,7 @@ class Tally:
             self._virial[_VIRIAL_ROWS, _VIRIAL_COLUMNS],
             self.terms,
             scales | {"energy": scales["energy"] + abs(self._uniform)},
-            self._slack.totals(),
+            slack,
             tuple(notes),
             tuple(self.warnings),
             self.borderline,

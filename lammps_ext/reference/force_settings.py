@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lammps_ext.model.arrays import Bools, Floats, Ints
+from lammps_ext.model.arrays import Bools, Floats, Ints, norms
 from lammps_ext.model.bond_graph import special_pairs
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.neighbours import Pairs, neighbour_blocks
@@ -81,16 +81,24 @@ class BondDistances:
         levels = np.repeat(np.arange(1, len(shells) + 2), [*map(len, shells), 1])
         order = np.argsort(keys)
         self._keys, self._levels = keys[order], levels[order]
+        self._farthest = np.inf  # a tilted box has no single nearest image to take this from
+        if shells and not atoms.box.tilt:
+            i, j = np.concatenate(shells).T
+            distances = norms(atoms.box.minimum_image(atoms.positions[j] - atoms.positions[i]))
+            self._farthest = 1.001 * distances.max(initial=0)
 
     def __call__(self, pairs: Pairs) -> Ints:
         if len(self._keys) == 1:
             return np.zeros(len(pairs.i), np.int64)
-        keys = pairs.i * len(self._atoms) + pairs.j
+        close = np.flatnonzero(pairs.r <= self._farthest)
+        keys = pairs.i[close] * len(self._atoms) + pairs.j[close]
         places = np.searchsorted(self._keys, keys)
         box = self._atoms.box
         # Only the nearest image of a bonded atom is the bonded one.
-        nearest = np.all((np.abs(pairs.d) <= box.lengths / 2) | ~np.array(box.periodic), axis=1)
-        return np.where((self._keys[places] == keys) & nearest, self._levels[places], 0)
+        nearest = np.all((np.abs(pairs.d[close]) <= box.lengths / 2) | ~np.array(box.periodic), axis=1)
+        levels = np.zeros(len(pairs.i), np.int64)
+        levels[close] = np.where((self._keys[places] == keys) & nearest, self._levels[places], 0)
+        return levels
 
 
 def listed_pairs(

@@ -47,7 +47,8 @@ def unit(vectors: Floats) -> Floats:
 def length(arms: list[Floats], end: int, start: int | None = None) -> Coordinate:
     """The length of one arm, or the distance between the ends of two."""
     vector = arms[end] if start is None else arms[end] - arms[start]
-    r, direction = norms(vector), unit(vector)
+    r = norms(vector)
+    direction = vector / np.where(r > 0, r, np.inf)[:, None]
     return Coordinate(r, {end: direction} if start is None else {end: direction, start: -direction}, r)
 
 

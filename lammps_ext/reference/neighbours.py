@@ -12,14 +12,14 @@ from lammps_ext.model.arrays import Array, Floats, Ints, norms
 from lammps_ext.model.box import Box
 
 #: About how many pairs are held at once.
-_BLOCK_PAIRS = 250_000
+_BLOCK_PAIRS = 60_000
 #: The most periodic images that are made: 100 for each atom, and this many more.
 MAX_EXTRA_IMAGES = 20_000_000
 
 
 @dataclass(frozen=True)
 class Pairs:
-    """Rows `i` and `j` of two atoms, the vector `d` from i to an image of j, and its length `r`. Sorted by i."""
+    """Rows `i` and `j` of two atoms, the vector `d` from i to an image of j, and its length `r`."""
 
     i: Ints
     j: Ints
@@ -27,7 +27,10 @@ class Pairs:
     r: Floats
 
     def __getitem__(self, keep: Array) -> Pairs:
-        return Pairs(self.i[keep], self.j[keep], self.d[keep], self.r[keep])
+        if keep.dtype == bool and keep.all():
+            return self
+        rows = np.flatnonzero(keep) if keep.dtype == bool else keep
+        return Pairs(self.i[rows], self.j[rows], self.d.take(rows, axis=0), self.r[rows])
 
 
 def with_images(box: Box, positions: Floats, reach: float) -> tuple[Floats, Ints]:
@@ -53,15 +56,15 @@ def neighbour_blocks(
 ) -> Iterator[Pairs]:
     """Every pair no farther apart than `cutoff`, in blocks that each hold all the neighbours of their atoms.
 
-    Each pair comes in both directions, or with `half` in one. The atoms are divided into `parts`, and only the
-    blocks of one `part` come.
+    Each pair comes in both directions, sorted by i, or with `half` in one, unsorted. The atoms are divided into
+    `parts`, and only the blocks of one `part` come.
     """
     from scipy.spatial import cKDTree
 
     if not len(positions) or cutoff <= 0:
         return
     points, owners = with_images(box, positions, cutoff)
-    tree = cKDTree(points, balanced_tree=False)
+    tree = cKDTree(points, leafsize=24, balanced_tree=False)
     centres = tree.indices[tree.indices < len(positions)]  # in the tree's order, so that a block is compact
     centres = np.array_split(centres, parts)[part]
     start, size = 0, 64
@@ -69,11 +72,12 @@ def neighbour_blocks(
         block = centres[start : start + size]
         found = cKDTree(points[block]).sparse_distance_matrix(tree, cutoff, output_type="ndarray")
         start, size = start + size, min(4 * size, max(16, _BLOCK_PAIRS * len(block) // len(found)))
-        i, image = block[found["i"]].astype(np.int64), found["j"]
+        i, image = block[found["i"]].astype(np.int64, copy=False), np.ascontiguousarray(found["j"])
         keep = np.flatnonzero((i != image) & (i <= owners[image]) if half else i != image)
-        keep = keep[np.argsort(i[keep], kind="stable")]
+        if not half:
+            keep = keep[np.argsort(i[keep], kind="stable")]
         i, image = i[keep], image[keep]
-        d = points[image] - points[i]
+        d = points.take(image, axis=0) - points.take(i, axis=0)
         pairs = Pairs(i, owners[image], d, norms(d))
         if half and np.any(own := pairs.i == pairs.j):
             # An atom sees each of its own images on both sides: keep the side whose first shift is positive.

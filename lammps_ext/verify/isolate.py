@@ -28,7 +28,10 @@ def isolated(session: Session, atoms: Snapshot, part: SubStyle, around: ForceSet
     bare = _stripped(atoms, part)
     style = atom_style_for(bare)
     path = session.engine.folder / "isolated.data"
-    session.engine.once(lambda: path.write_text(format_data(bare, style)))
+    # Atoms that have only a type and a place, and that no command names, need not pass through the file.
+    direct = style == "atomic" and not bare.box.tilt and not around.exclusions
+    written = bare.select(np.zeros(len(bare), bool)) if direct else bare
+    session.engine.once(lambda: path.write_text(format_data(written, style)))
     newton = ["on" if session.engine.call(Instance.setting, f"newton_{kind}") else "off" for kind in ("pair", "bond")]
     lines = [*session.state.replay("package", "suffix"), render("newton", *newton), "atom_modify sort 0 0"]
     if part.name.endswith("/omp") and not any(line.startswith("package omp") for line in lines):
@@ -46,7 +49,8 @@ def isolated(session: Session, atoms: Snapshot, part: SubStyle, around: ForceSet
         # Without a pair style, LAMMPS keeps the bonded forces of its first thread only.
         lines += [*_idle_pair(bare, "zero"), "pair_coeff * *"]
     lines += [*part.commands(), *_electrostatics(bare, around)]
-    return session.engine.call(evaluate_alone, lines, f"{part.kind} pair" if around.one_four else part.kind)
+    kinds = f"{part.kind} pair" if around.one_four else part.kind
+    return session.engine.call(evaluate_alone, lines, kinds, bare if direct else None)
 
 
 def _idle_pair(atoms: Snapshot, name: str, *fractions: float) -> list[str]:

@@ -14,7 +14,8 @@ EXAMPLE_LJ: dict[tuple[int, int], tuple[float, ...]] = {(1, 1): (0.2, 1.5), (2, 
 
 
 def lennard_jones(r: Array, epsilon: Array, sigma: Array) -> Array:
-    sixth = (sigma / r) ** 6
+    square = (sigma / r) ** 2
+    sixth = square * square * square
     return np.asarray(4 * epsilon * sixth * (sixth - 1))
 
 

@@ -165,7 +165,7 @@ class TwoBody(PairStyle):
     ) -> None:
         weights = np.array([1, *around.special_lj])[bonds_apart]
         keep = (weights != 0) & (pairs.r < tables["cutoff"][atoms.types[pairs.i], atoms.types[pairs.j]])
-        pairs, weights = (pairs, weights) if keep.all() else (pairs[keep], weights[keep])
+        pairs, weights = pairs[keep], weights[keep]
         types = atoms.types[pairs.i], atoms.types[pairs.j]
         formula = self._formula(tables, types)
         offset = formula(tables["cutoff"][types]) if self.shift else 0
