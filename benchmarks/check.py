@@ -34,12 +34,23 @@ def watched(*command: object) -> tuple[float, float]:
 
 def main() -> None:
     wheel = importlib.util.find_spec("lammps")
-    assert wheel and wheel.origin
+    assert wheel
+    assert wheel.origin
     for name in ("in.rhodo", "data.rhodo", "in.lj"):
         shutil.copy(Path(wheel.origin).parent / "share/lammps/bench" / name, name)
     for label, (script, variables, limit) in CASES.items():
-        sizes = [word for name, value in variables.items() for word in ("-var", name, value)]
+        sizes = [word for name, value in variables.items() for word in ("--var", name, value)]
         ours, memory = watched(BIN / "lammps-ext", "check", script, "--steps", 0, "-n", RANKS, *sizes)
-        theirs, _ = watched(*launcher(), "-n", RANKS, BIN / "lmp", "-in", script, "-log", "none", *sizes)
+        theirs, _ = watched(
+            *launcher(),
+            "-n",
+            RANKS,
+            BIN / "lmp",
+            "-in",
+            script,
+            "-log",
+            "none",
+            *[str(word).replace("--", "-") for word in sizes],
+        )
         ratio = f"{ours / theirs:.2f} times lmp's 100 steps (limit {limit})"
         show(f"check, {label}", f"{ours:.1f} s, {ratio}, {memory:.0f} MB a rank")

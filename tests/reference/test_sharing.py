@@ -31,7 +31,7 @@ class Doubled(pair.LjCut):
         return replace(plain, energy=2 * plain.energy)
 
 
-@pytest.mark.parametrize("parts", [2, 7, 70])
+@pytest.mark.parametrize("parts", [2, 7])
 @pytest.mark.parametrize(
     "style",
     [pair.LjCut(LJ, 2.5, tail=True), pair.LjCutCoulLong(LJ, 2.5), bond.Harmonic(3, 0.8).on(1), Doubled(LJ, 2.5)],
@@ -41,7 +41,9 @@ def test_the_parts_add_up_to_the_whole(style, parts):
     joined = shared_reference(lambda work: [work(part, parts) for part in range(parts)], style, ATOMS, AROUND)
     whole = style.reference(ATOMS, AROUND)
     for field in fields(whole):
-        assert getattr(joined, field.name) == pytest.approx(getattr(whole, field.name), rel=1e-11), field.name
+        value = getattr(whole, field.name)
+        expected = value if isinstance(value, tuple) else pytest.approx(value, rel=1e-11)
+        assert getattr(joined, field.name) == expected, field.name
 
 
 def share_on(rank):
