@@ -4,6 +4,7 @@ import contextlib
 import gzip
 import itertools
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -60,8 +61,15 @@ def three_body(elements=("A", "B", "C"), k=4.0, **more):
 
 def assert_all_agree(report, at_least=1):
     assert not report.having("differs"), str(report)
-    assert not report.having("unchecked"), str(report)
-    assert len(report.checks) >= at_least, str(report)
+    assert not unchecked(report), str(report)
+    assert len(report.having("agrees")) >= at_least, str(report)
+
+
+def unchecked(report):
+    """The unchecked rows, but for fixes and computes without a reference and a total that fixes or kspace hide."""
+    excuses = {"fix": "no reference", "compute": "no reference", "total": "pushed by|share of kspace|before a run"}
+    rows = report.having("unchecked")
+    return [row for row in rows if row.kind not in excuses or not re.search(excuses[row.kind], row.reason)]
 
 
 def differing(report):

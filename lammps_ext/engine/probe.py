@@ -9,6 +9,7 @@ import numpy as np
 from lammps_ext.engine.atoms import by_id, current_box, local, overwrite
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.values import output_of
+from lammps_ext.model.arrays import Floats
 from lammps_ext.model.peratom import PerAtom
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import Evaluation
@@ -52,6 +53,11 @@ def live_energy(instance: Instance, compute: str, index: int | None = None) -> f
     finally:
         instance.command(f"uncompute {_ID}")
     return float(value if index is None else value[index])
+
+
+def live_forces(instance: Instance) -> Floats:
+    """The force on each atom as LAMMPS holds it, in the order of the IDs."""
+    return by_id(instance, local(instance, "f", 3))[1]
 
 
 def evaluate_alone(instance: Instance, commands: Sequence[str], kind: str, atoms: Snapshot | None = None) -> Evaluation:

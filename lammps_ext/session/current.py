@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from lammps_ext.errors import EvaluationError, LammpsError
 from lammps_ext.io.numbers import to_float
 from lammps_ext.session.session import Session
@@ -28,7 +30,22 @@ def make_energy_current(session: Session, again: bool = False) -> str:
 
 def stateful_style(session: Session) -> str:
     """A style that one more evaluation of the forces would disturb, if there is one."""
-    return next(iter(session.state.having(Trait.KEEPS_STATE, "pair", "fix")), "")
+    return next(iter(session.state.having(Trait.KEEPS_STATE, "pair", "fix")), "") or _drawing_variable(session)
+
+
+def _drawing_variable(session: Session) -> str:
+    """A variable that moves on whenever it is read, if the thermo output, a fix or a compute reads it."""
+    state = session.state
+    readers = [state.latest.get("thermo_style", ()), *state.fixes.values(), *state.computes.values()]
+    texts, seen = [" ".join(words) for words in readers], set()
+    while texts:
+        for name in re.findall(r"\bv_(\w+)", texts.pop()):
+            if name in state.variables and name not in seen:
+                seen.add(name)
+                texts.append(" ".join(state.variables[name]))
+                if re.search(r"\b(random|normal|next)\(", texts[-1]):
+                    return f"variable {name}"
+    return ""
 
 
 def refused_by_minimizer(session: Session) -> str:

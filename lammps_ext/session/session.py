@@ -19,6 +19,7 @@ from lammps_ext.io.text import write_text
 from lammps_ext.model.command import NO, Command, render
 from lammps_ext.session.stages import Stage
 from lammps_ext.styles.base import Wrapper
+from lammps_ext.styles.recorded import Definition
 from lammps_ext.styles.script_state import ScriptState
 from lammps_ext.styles.template import Entry
 
@@ -78,6 +79,8 @@ class Session:
         self.forces_current = self.values_current = self.computes_ready = False
         #: Whether the total energy and forces hold the springs that SHAKE turns into for `evaluate_in_place`.
         self.has_shake_springs = False
+        #: The fixes that were there when the forces were last computed.
+        self.acting_fixes: list[Definition] = []
         #: The segment of a `run ... every` whose commands are being carried out.
         self.segment: Segment | None = None
         self.locate: Callable[[str], Path] = lambda name: Path(engine.directory, name)
@@ -151,6 +154,7 @@ class Session:
             self.forces_current = self.values_current = True
             self.has_shake_springs = False
             self._probed, self.computes_ready = False, True
+            self.acting_fixes = list(self.state.fixes.values())
         elif command.name == "read_restart":
             self.state.units = self.engine.call(Instance.value, "units")
         elif command.name == "clear":
@@ -207,6 +211,7 @@ class Session:
         self.evaluated_elsewhere()
         self.engine.call(evaluate_in_place, self.state.replay("min_style", "min_modify"))
         self.forces_current = self.computes_ready = True
+        self.acting_fixes = list(self.state.fixes.values())
         self.has_shake_springs = any(fix.style in CONSTRAINTS for fix in self.state.fixes.values())
 
     def evaluated_elsewhere(self) -> None:

@@ -10,12 +10,13 @@ from lammps_ext.session.live_view import LiveView
 from lammps_ext.session.session import Send, Session
 from lammps_ext.session.stages import Stage
 from lammps_ext.styles.traits import Trait
-from lammps_ext.verify.computes import check_computes
+from lammps_ext.verify.computes import check_computes, check_fixes
 from lammps_ext.verify.forces import check_forces
 from lammps_ext.verify.kspace import check_kspace
 from lammps_ext.verify.molecules import check_molecule_ids, check_templates
 from lammps_ext.verify.probes.thorough import probe
 from lammps_ext.verify.report import Report
+from lammps_ext.verify.total import check_total
 
 #: The most force fields of one script that are probed.
 MAX_PROBED = 5
@@ -37,7 +38,9 @@ def check_state(session: Session, costly: bool | None = None, start: Snapshot | 
     report = Report(check_molecule_ids(session, view.atoms))  # the references take LAMMPS's IDs for their exclusions
     report.extend(check_forces(view))
     report.extend(check_kspace(view))
+    check_total(view, report)
     report.extend(check_computes(view, costly))
+    report.extend(check_fixes(view))
     return report
 
 
@@ -67,6 +70,8 @@ class Checker:
         state = session.changes, session.engine.call(Instance.value, "ntimestep")
         if not after:
             self._start = session.engine.call(take_snapshot, forces=False, signed=True)
+        elif command.name == "rerun":
+            self._start = None
         if state != self._checked:
             self._report.extend(check_state(session, False, self._start))
             self._checked = state

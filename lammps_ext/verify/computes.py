@@ -46,9 +46,14 @@ def check_computes(view: LiveView, costly: bool | None = None) -> Report:
     """
     report = Report()
     for compute in list(view.script.computes.values()):
-        if find_style("compute", compute.style) and costly in (None, has_trait("compute", compute.style, Trait.COSTLY)):
+        if costly in (None, has_trait("compute", compute.style, Trait.COSTLY)):
             report.checks += _checked(view, "compute", compute)
     return report
+
+
+def check_fixes(view: LiveView) -> Report:
+    """Compare each of the script's fixes that has a reference, and list the others as unchecked."""
+    return Report([check for fix in list(view.script.fixes.values()) for check in _checked(view, "fix", fix)])
 
 
 def _checked(view: LiveView, kind: str, definition: Definition) -> list[Check]:

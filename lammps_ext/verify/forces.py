@@ -35,6 +35,7 @@ from lammps_ext.verify.isolate import isolated
 from lammps_ext.verify.report import Check, Report
 
 KNOWN_FAULT = "a known fault of LAMMPS: "
+_OTHER_STATE = "it was taken from a scratch copy, whose energy is not that of the live simulation"
 _LOST_TAIL = (
     "'pair_modify pair STYLE tail no' switches off the tail correction of every sub-style; give the command with "
     "'tail yes' last"
@@ -88,7 +89,13 @@ def _check_part(view: LiveView, part: SubStyle, subject: Subject, report: Report
     if obstacle:
         checks[0] = replace(checks[0], reason=f"the energy is that of a scratch copy: {obstacle}")
     else:
-        checks[0] = _live_check(session, part, subject, reference, checks[0], report)
+        scratch, checks[0] = checks[0], _live_check(session, part, subject, reference, checks[0], report)
+        if scratch.status == "agrees" and checks[0].status != "agrees":
+            checks[1:] = [
+                subject.verdict("unchecked", _OTHER_STATE, c.quantity) if c.status == "agrees" else c
+                for c in checks[1:]
+            ]
+            view.shares[-1] = replace(view.shares[-1], reference=None, lammps=None)
         if part.hybrid and getattr(interaction, "tail", False) and reference.unbooked_energy and _tail_is_off(session):
             checks.append(subject.verdict("differs", f"{KNOWN_FAULT}{_LOST_TAIL}", "tail"))
         if isinstance(interaction, ByType):
@@ -106,6 +113,7 @@ def _check_part(view: LiveView, part: SubStyle, subject: Subject, report: Report
                 for c in checks
             ]
     if differs and (doubt := _doubt(session, atoms, reference, around, part)):
+        view.shares[-1] = replace(view.shares[-1], reference=None, lammps=None)
         checks = [subject.verdict("unchecked", doubt, c.quantity) if c.status == "differs" else c for c in checks]
     return checks
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.probe import tally_energy_at
-from lammps_ext.model.command import Command
+from lammps_ext.model.command import NO, Command
 from lammps_ext.session.session import Send, Session
 from lammps_ext.verify.cutting import length_place
 
@@ -18,17 +18,27 @@ _ENERGY_COLUMN = re.compile(r"pe|etotal|enthalpy|econserve|e(vdwl|coul|pair|bond
 
 
 class Watch:
-    """Calls `visit` around each `run` and `minimize`."""
+    """Calls `visit` around each `run` and `minimize`, and after each `rerun`."""
 
-    sees = ("run", "minimize")
+    sees = ("run", "minimize", "rerun")
 
     def __init__(self, visit: Visitor) -> None:
         self._visit = visit
+        self._changes: int | None = None
 
     def __call__(self, session: Session, command: Command, send: Send) -> None:
+        if command.name == "rerun":  # until its first frame is read, the atoms may be mere placeholders
+            send(command)
+            self._visit(session, command, True)
+            return
         if length_place(command) is None or not session.engine.call(Instance.setting, "box_exist"):
             send(command)
             return
+        if command.name == "run" and command.option("pre") in NO and self._changes not in (None, session.changes):
+            session.warn(
+                f"{command.origin}: 'pre no' follows commands that may have changed the system. Plain LAMMPS can go on "
+                "with the old coefficients and forces, but the check may set the run up afresh and give other numbers"
+            )
         session.prepare()
         self._visit(session, command, False)
         style = session.state.latest.get("thermo_style", ("one",))
@@ -37,3 +47,4 @@ class Watch:
             session.engine.call(tally_energy_at, start + int(command.words[1]))
         send(command)
         self._visit(session, command, True)
+        self._changes = session.changes

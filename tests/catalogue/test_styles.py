@@ -39,7 +39,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::lammps_ext.LammpsWarning")
 
 def agreeing(report):
     assert not report.having("differs"), str(report)
-    assert {check.kind for check in report.having("unchecked")} <= {"kspace"}, str(report)
+    assert {
+        check.kind for check in report.having("unchecked") if check.kind not in ("total", "fix", "compute", "thermo")
+    } <= {"kspace"}, str(report)
     return {check.label for check in report.having("agrees")}
 
 

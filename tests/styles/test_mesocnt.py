@@ -195,7 +195,9 @@ def test_a_film_of_straight_tubes_is_no_false_alarm(sim1):
     assert tube.node_mass == pytest.approx(20 * 40 / 2.461 * 12.011, rel=1e-3)
     report = check_script(write("in", "\n".join([sim.script(), *attraction, "fix move all nve", "run 5"])), 2)
     assert report.ok, str(report)
-    assert {check.label for check in report.having("unchecked")} == {"pair mesocnt"}
+    assert {
+        check.label for check in report.having("unchecked") if check.kind not in ("total", "fix", "compute", "thermo")
+    } == {"pair mesocnt"}
     assert "clamps" in str(report)
 
 

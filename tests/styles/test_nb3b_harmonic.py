@@ -46,7 +46,9 @@ def test_in_a_hybrid(sim, overlay, elements):
     sim.add(pair.Hybrid([*[everywhere] * (None in elements), three_body(elements), takes_a_pair], overlay))
     report = sim.check()
     assert [check.status for check in report.checks if check.style == "nb3b/harmonic"] == ["agrees"] * 4
-    assert {check.style for check in report.having("unchecked")} - {"gauss"} == {"beck"}
+    assert {
+        check.style for check in report.having("unchecked") if check.kind not in ("total", "fix", "compute", "thermo")
+    } - {"gauss"} == {"beck"}
     assert "scratch" not in str(report)
 
 
