@@ -3,7 +3,7 @@
 import pytest
 from support import MELT, write
 
-from lammps_ext import check_script
+from lammps_ext import Simulation, check_script
 
 SHAKEN = MELT + "displace_atoms all random 0.05 0.05 0.05 7\n"
 
@@ -45,13 +45,13 @@ def test_nothing_agrees_from_a_copy_that_is_not_the_live_state(sim1):
     assert [check.status for check in rows(sim1.check(), "pair")] == ["differs", *["unchecked"] * 3]
 
 
-def test_a_check_draws_no_random_number(sim1):
+def test_a_check_draws_no_random_number():
     def drawn(check):
-        given(sim1, f"clear\n{SHAKEN}variable r equal random(0,1,9)\nvariable s equal v_r")
-        given(sim1, "thermo_style custom step pe v_s")
-        if check:
-            sim1.check()
-        return sim1.session.substitute("$r")
+        with Simulation() as sim:
+            given(sim, f"{SHAKEN}variable r equal random(0,1,9)\nvariable s equal v_r\nthermo_style custom step pe v_s")
+            if check:
+                sim.check()
+            return sim.session.substitute("$r")
 
     assert drawn(check=True) == drawn(check=False)
 
