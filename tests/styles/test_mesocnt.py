@@ -83,7 +83,7 @@ def test_a_sweep_in_each_mode_and_preset(sim, units):
         sim.add(style, stretching[k % 2])
         report = sim.check()
         assert_all_agree(report, 8 + (style.mode == "buckling"))
-        assert max(check.error for check in report.checks) < 1e-10
+        assert max(check.error for check in report.having("agrees")) < 1e-10
 
 
 @pytest.mark.parametrize("degrees", [180, 179.99, 179.9, 176, 174, 90])

@@ -72,7 +72,8 @@ def test_checking_does_not_change_the_trajectory(sim, dynamics):
     np.testing.assert_array_equal(ends[0].positions, ends[1].positions)
     np.testing.assert_array_equal(ends[0].velocities, ends[1].velocities)
     report = check_script(write("in", "\n".join(stages)), sim.ranks)
-    assert report.checks[-4].reference == three_body().reference(ends[0].replace(bonds=[])).energy
+    energies = [check for check in report.checks if (check.kind, check.quantity) == ("pair", "energy")]
+    assert energies[-1].reference == three_body().reference(ends[0].replace(bonds=[])).energy
 
 
 def test_state_that_the_commands_do_not_show(sim):
