@@ -42,7 +42,7 @@ def agreeing(report):
     assert {
         check.kind for check in report.having("unchecked") if check.kind not in ("total", "fix", "compute", "thermo")
     } <= {"kspace"}, str(report)
-    return {check.label for check in report.having("agrees")}
+    return {check.label for check in report.having("agrees") if check.kind in FORCE_KINDS}
 
 
 def test_every_style_has_a_case():
