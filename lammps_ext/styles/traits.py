@@ -23,6 +23,7 @@ class Trait(Enum):
     BOOKS_PAIR_ENERGY = "it adds to the pair energy"
     SEPARATE_TABLES = "it interpolates the energy and the force in separate tables"
     NO_POTENTIAL = "its forces have no potential"
+    ROUGH_FORCES = "by design, its forces are not quite the derivative of its energy"
     ADDS_FORCE = "it changes the forces on atoms"
     SOLVES_CHARGES = "it solves for charges only to its own accuracy"
     IN_FORCE_FIELD = "it is a fix that belongs to the force field"
@@ -44,6 +45,7 @@ _WITHOUT_A_CLASS = {
     Trait.BY_MOLECULE: r"drip|ilp/|kolmogorov|lebedeva|s?aip/|coul/shield|molecul",
     Trait.SEPARATE_TABLES: r"table|^threebody|^edip$",
     Trait.NO_POTENTIAL: r"lubricate|viscous|^(gran|sph/|rheo|bpm|peri|smd)",
+    Trait.ROUGH_FORCES: r"coul/wolf",
     Trait.ADDS_FORCE: r"^(wall|langevin|indent|gravity|(add|set|ave|line|plane)force|spring|efield|drag|viscous|freeze"
     r"|restrain)",
     Trait.SOLVES_CHARGES: _SOLVERS,

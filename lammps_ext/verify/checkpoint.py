@@ -14,12 +14,10 @@ from lammps_ext.verify.computes import check_computes, check_fixes
 from lammps_ext.verify.forces import check_forces
 from lammps_ext.verify.kspace import check_kspace
 from lammps_ext.verify.molecules import check_molecule_ids, check_templates
+from lammps_ext.verify.probes.default import MAX_PROBED, DefaultProbes
 from lammps_ext.verify.probes.thorough import probe
 from lammps_ext.verify.report import Report
 from lammps_ext.verify.total import check_total
-
-#: The most force fields of one script that are probed.
-MAX_PROBED = 5
 
 
 def check_now(session: Session, thorough: bool = False) -> Report:
@@ -27,6 +25,7 @@ def check_now(session: Session, thorough: bool = False) -> Report:
     report = check_templates(session, session.templates)
     if session.engine.call(Instance.setting, "box_exist") or not report.checks:
         report.extend(check_state(session))
+        DefaultProbes().amend(session, report)
         if thorough:
             report.extend(probe(session))
     return report
@@ -49,6 +48,7 @@ class Checker:
 
     def __init__(self, report: Report, thorough: bool = False) -> None:
         self._thorough = thorough
+        self._default_probes = DefaultProbes()
         self._probed: set[str] = set()
         self._report = report
         self._start: Snapshot | None = None
@@ -75,14 +75,14 @@ class Checker:
         if state != self._checked:
             self._report.extend(check_state(session, False, self._start))
             self._checked = state
-        if not after:
-            self._probe(session)
-        elif session.state.having(Trait.COSTLY, "compute"):
+        self._probe(session, may_be_thorough=not after)
+        if after and session.state.having(Trait.COSTLY, "compute"):
             self._report.extend(check_computes(LiveView(session, self._start), costly=True))
 
-    def _probe(self, session: Session) -> None:
+    def _probe(self, session: Session, may_be_thorough: bool = True) -> None:
         """Once for each force field."""
-        if self._thorough and (field := repr(session.state.forces)) not in self._probed:
+        self._default_probes.amend(session, self._report)
+        if self._thorough and may_be_thorough and (field := repr(session.state.forces)) not in self._probed:
             self._probed.add(field)
             if len(self._probed) <= MAX_PROBED:
                 self._report.extend(probe(session))

@@ -8,6 +8,7 @@ import pytest
 from catalogue_cases import BONDED, FAULTY, MANY_BODY, TWO_BODY, name
 
 from lammps_ext import check_script
+from lammps_ext.engine.instance import Instance
 from lammps_ext.regression.force_case import ForceCase
 from lammps_ext.session.forcefield import force_settings, live_sub_styles
 from lammps_ext.verify.compare import Subject
@@ -15,6 +16,16 @@ from lammps_ext.verify.forces import compare_quantity
 
 BENCH = Path(lammps.__file__).parent / "share/lammps/bench"
 STYLES = {name(style): style for style in [*BONDED, *FAULTY, *TWO_BODY, *MANY_BODY] if style.name != "nb3b/screened"}
+
+
+def tail_virial(sim):
+    """What the tail correction adds to LAMMPS's virial."""
+    sim.command("compute w all pressure NULL pair\nthermo_style custom step c_w")
+    pressures = []
+    for switch in ("yes", "no"):
+        sim.command(f"pair_modify tail {switch}\nrun 0")
+        pressures.append(float(sim.session.engine.call(Instance.expand, "$(c_w*vol:%.17g)")))
+    return (pressures[0] - pressures[1]) / sim.session.engine.call(Instance.value, "nktv2p") * (np.arange(6) < 3)
 
 
 @pytest.mark.filterwarnings("ignore::lammps_ext.LammpsWarning")
@@ -41,7 +52,7 @@ def test_the_reference_reproduces_the_case(corpus, sim1, style):
                 found["virial"] + reference.virial - type(part.interaction())(torsions).reference(atoms).virial
             )
         elif "tail" in part.modifiers:  # nor has the case a tail in its stress
-            found["virial"] = found["virial"] + np.mean((reference.virial - found["virial"])[:3]) * (np.arange(6) < 3)
+            found["virial"] = found["virial"] + tail_virial(sim1)
         for quantity, values in found.items():
             check = compare_quantity(Subject("", "", 0, 1), quantity, values, reference)
             assert check.status == "agrees", (case.path.name, check)

@@ -57,15 +57,14 @@ def test_random_systems_agree(sim, style):
     report = sim.check()
     assert agreeing(report) == {name(style)}
     assert report.checks[0].reference != 0
-    assert max(check.tolerance or 0 for check in report.checks) < (
-        2e-2 if style.name.startswith("eam") or "long" in style.name else 1e-7
-    )
+    allowed = {None: 1e-7, 0: 1e-6, 12: 2e-6, 8: 2e-4}[getattr(style, "table", None)]  # by the bits of a Coulomb table
+    assert max(check.tolerance or 0 for check in report.checks if check.kind == style.kind) < allowed
 
 
 @pytest.mark.parametrize("style", [*BONDED, *(style for style in TWO_BODY if style.columns)], ids=name)
 def test_a_coefficient_changed_behind_the_scenes_is_caught(sim1, style):
     prepare(sim1, style)
-    factor = {None: 1 + 1e-5, 0: 1.001}.get(getattr(style, "table", None), 1.2)
+    factor = {None: 1 + 1e-5, 0: 1.0001, 12: 1.0001, 8: 1.03}[getattr(style, "table", None)]
     if style.kind == "pair":
         changed = replace(
             style, coefficients=[(types, (first * factor, *rest)) for types, (first, *rest) in style.coefficients]
@@ -87,6 +86,19 @@ def test_a_wrong_reference_is_caught(sim1, style, monkeypatch):
 
     monkeypatch.setattr(type(style), "reference", stretched)
     assert (style.name, "forces") in differing(sim1.check())
+
+
+@pytest.mark.parametrize("style", MANY_BODY, ids=name)
+def test_a_millionth_of_a_many_body_force_is_caught(sim1, style, monkeypatch):
+    prepare(sim1, style)
+    right = type(style).reference
+
+    def scaled(self, atoms, around):
+        found = right(self, atoms, around)
+        return replace(found, forces=found.forces * (1 + 1e-6), virial=found.virial * (1 + 1e-6))
+
+    monkeypatch.setattr(type(style), "reference", scaled)
+    assert {(style.name, "forces"), (style.name, "virial")} <= differing(sim1.check())
 
 
 @pytest.mark.parametrize("style", FAULTY, ids=name)

@@ -5,7 +5,10 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from lammps_ext.model.arrays import Array, Floats
+from lammps_ext.model.arrays import Array, Floats, Ints
+from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.reference.evaluation import Tally
+from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.styles.angle.base import AngleStyle
 from lammps_ext.styles.base import register
 
@@ -32,6 +35,11 @@ class Mm3(AngleStyle):
         d = theta - np.radians(self.theta0)
         series = np.round([1, -0.014, 5.6e-5, -7e-7, 2.2e-8] * np.degrees(1) ** np.arange(5), 6)
         return np.asarray(self.k * d**2 * np.polyval(series[::-1], d))
+
+    def add_pairs(
+        self, tally: Tally, atoms: Snapshot, rows: list[Ints], arms: list[Floats], around: ForceSettings
+    ) -> None:
+        tally.note("the reference follows LAMMPS, whose last term has the factor 2.2e-8 where its manual has 9e-10")
 
     @classmethod
     def faulty_examples(cls) -> list[Self]:

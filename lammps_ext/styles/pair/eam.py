@@ -14,11 +14,10 @@ from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.io.eam import read_eam
 from lammps_ext.io.locations import find_potential
 from lammps_ext.io.text import PathLike
-from lammps_ext.model.arrays import Floats
 from lammps_ext.model.command import Word
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.units import file_energy_factor
-from lammps_ext.reference.eam import Curve, embedded_atoms
+from lammps_ext.reference.eam import Curve, embedded_atoms, resampled
 from lammps_ext.reference.evaluation import Evaluation
 from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.styles.base import register, settle, whole
@@ -58,20 +57,18 @@ class Eam(PairStyle):
     def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """Energy, forces and virial from splines through the tables, once those are on their coarsest grid."""
         files = {n: read_eam(path, setfl=False) for n, path in dict(self.potentials).items() if n <= atoms.ntypes}
-        resamples = len({(f.dr, f.drho, len(f.density[0]), len(f.embedding[0])) for f in files.values()}) > 1
         dr, drho = (max(getattr(file, step) for file in files.values()) for step in ("dr", "drho"))
         r_end = max(file.dr * (len(file.density[0]) - 1) for file in files.values())
-
-        def on_grid(values: Floats, step: float, common: float, end: float) -> Floats:
-            return Curve(values, step)(common * np.arange(round(end / common) + 1)) if resamples else values
-
+        rho_end = max(file.drho * (len(file.embedding[0]) - 1) for file in files.values())
+        # LAMMPS's common grid stops one step short of the longest table.
+        r, rho = dr * np.arange(round(r_end / dr)), drho * np.arange(round(rho_end / drho))
         embedding, density, charge = {}, {}, {}
         for n, file in files.items():
-            factor, rho_end = file_energy_factor(file.units, atoms.units), file.drho * (len(file.embedding[0]) - 1)
-            embedding[n] = Curve(factor * on_grid(file.embedding[0], file.drho, drho, rho_end), drho, resamples)
-            density[n] = Curve(on_grid(file.density[0], file.dr, dr, r_end), dr, resamples)
-            charge[n] = on_grid(file.pair[0, 0], file.dr, dr, r_end) * np.sqrt(factor * _HARTREE_BOHR)
-        pair = {(a, b): Curve(charge[a] * charge[b], dr, resamples) for a, b in itertools.product(files, repeat=2)}
+            factor = file_energy_factor(file.units, atoms.units)
+            embedding[n] = Curve(factor * resampled(file.embedding[0], file.drho, rho), drho)
+            density[n] = Curve(resampled(file.density[0], file.dr, r), dr)
+            charge[n] = resampled(file.pair[0, 0], file.dr, r) * np.sqrt(factor * _HARTREE_BOHR)
+        pair = {(a, b): Curve(charge[a] * charge[b], dr) for a, b in itertools.product(files, repeat=2)}
         cutoff = max(file.cutoff for file in files.values())
         return embedded_atoms(atoms, around or ForceSettings(), cutoff, embedding, density, pair)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from lammps_ext.engine import copies
 from lammps_ext.engine.atoms import take_snapshot
+from lammps_ext.engine.base import Engine
 from lammps_ext.engine.copies import Forces
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.remote import RemoteEngine
@@ -25,21 +26,27 @@ from lammps_ext.verify.ranks import mean_spacing
 _LEFT_OUT = re.compile(
     r"run|rerun|minimize|run_style|min_\w+|(un)?dump|dump_modify|write_\w+|restart|print|shell|log|echo|info|timer|thermo\w*"
     r"|velocity|processors|balance|comm_style|suffix|package|reset_timestep|fix_modify|compute_modify|neb|temper|prd|tad|hyper"
+    r"|\w+_write|temper/\w+|neb/spin|dynamical_matrix|third_order|group2ndx|fitpod"
 )
 #: Atoms are moved by this fraction of their spacing, since in a perfect crystal all forces would be zero.
 _JIGGLE = 0.003
 _SECONDS = 600
+COPY_FLAGS = ("-log", "none", "-nocite")
 
 
 class Copy:
-    """`atoms` is the state that probes start from, and `base` what LAMMPS gives for it."""
+    """`atoms` is the state that probes start from, and `base` what LAMMPS gives for it.
+
+    All ranks that run the caller's program make the object. Only the first may go on to `prepare` and `close` it.
+    """
 
     atoms: Snapshot
     base: Forces
 
     def __init__(self, session: Session) -> None:
         self.session, self.state = session, session.state
-        self.engine = self._started()
+        self.live = session.engine.call(take_snapshot, False)
+        self._engine: Engine | None = None
         self.styles = {kind: live_style(session, kind) for kind in (*FORCE_KINDS, "kspace")}
         self.names = [name for kind in FORCE_KINDS for name in self._names(kind)]
         self.fixes = self.state.having(Trait.IN_FORCE_FIELD, "fix")
@@ -50,12 +57,22 @@ class Copy:
             c for k, c in enumerate(history) if (k > start or c.name in ("variable", "next")) and self._keeps(c)
         ]
 
-    def _started(self) -> RemoteEngine:
-        return RemoteEngine(1, ["-log", "none", "-nocite"], self.session.engine.directory, _SECONDS)
+    def _started(self) -> Engine:
+        return RemoteEngine(1, COPY_FLAGS, self.session.engine.directory, _SECONDS)
+
+    @property
+    def engine(self) -> Engine:
+        if self._engine is None:
+            self._engine = self._started()
+        return self._engine
+
+    def close(self) -> None:
+        if self._engine is not None:
+            self._engine.close()
 
     def _names(self, kind: str) -> list[str]:
         declared = self.state.forces[kind]
-        known = self.engine.call(Instance.styles, kind)
+        known = self.session.engine.call(Instance.styles, kind)
         return [word for word in declared.arguments if word in known] if declared.hybrid else [self.styles[kind]]
 
     def having(self, trait: Trait) -> str:
@@ -75,10 +92,10 @@ class Copy:
 
     def fresh(self, lines: Iterable[str]) -> None:
         """A new LAMMPS that has run these commands."""
-        if self.engine.alive:
-            self.engine.restart()
+        if self._engine is not None and self._engine.alive:
+            self._engine.restart()
         else:
-            self.engine = self._started()
+            self._engine = self._started()
         self.run(*lines)
 
     def run(self, *lines: str) -> None:
@@ -97,20 +114,19 @@ class Copy:
             *self.exact_settings(),
             "velocity all set 0 0 0 units box",
         )
-        periodic = (
-            self.engine.call(take_snapshot, False).box.periodic
-            if not hasattr(self, "atoms")
-            else self.atoms.box.periodic
-        )
+        periodic = self.live.box.periodic
         if not all(periodic):
             self.run(render("change_box", "all", "boundary", *("p" if side else "f" for side in periodic)))
 
     def prepare(self) -> None:
         """Build the copy, where the live simulation has its atoms now if it still has the same ones."""
         self.rebuild()
-        atoms, live = self.engine.call(take_snapshot, False), self.session.engine.call(take_snapshot, False)
+        atoms, live = self.engine.call(take_snapshot, False), self.live
         if all(np.array_equal(getattr(atoms, name), getattr(live, name)) for name in ("ids", "types", "bonds")):
-            atoms = atoms.replace(box=live.box, positions=live.positions, images=live.images)
+            atoms = atoms.replace(
+                box=live.box, positions=live.positions, images=live.images, velocities=live.velocities
+            )
+        atoms = self._selected(atoms)
         self.spacing = min(mean_spacing(atoms), _typical_distance(atoms))
         self.flat = np.arange(3) < atoms.box.dimension
         positions = (
@@ -118,7 +134,7 @@ class Copy:
         )
         margins = np.concatenate([positions + side * self.spacing * self.flat for side in (-1, 1)])
         self.atoms = atoms.replace(box=atoms.box.enclosing(margins), positions=positions)
-        self.base = self.evaluate()
+        self.base = self._first_evaluation()
         # LAMMPS splits the Coulomb sum anew for each box, which would change the pair energy under a strain.
         screen = self.engine.call(Instance.output)
         found = {
@@ -131,6 +147,13 @@ class Copy:
             ]
             self.run(*self._splitting)
             self.base = self.evaluate()
+
+    def _selected(self, atoms: Snapshot) -> Snapshot:
+        """The atoms that are probed."""
+        return atoms
+
+    def _first_evaluation(self) -> Forces:
+        return self.evaluate()
 
     def evaluate(self, unwrapped: Floats | None = None, box: Box | None = None) -> Forces:
         """LAMMPS's answer for other positions, or for those of `atoms`."""

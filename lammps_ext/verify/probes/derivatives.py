@@ -33,29 +33,37 @@ def _slopes(copy: Copy, energy: Callable[[float], float], steps: tuple[float, ..
 
 
 def _nearest(slopes: Iterator[float], analytic: float, allowed: float) -> float:
-    """The first slope that agrees, so that no more are computed, or else the last. NaN if there is none."""
-    slope = math.nan
+    """The first slope that agrees, so that no more are computed, or else the nearest. NaN if there is none."""
+    seen = []
     for slope in slopes:
         if abs(slope - analytic) <= allowed:
-            break
-    return slope
+            return slope
+        seen.append(slope)
+    return min(seen, key=lambda slope: abs(slope - analytic), default=math.nan)
 
 
-def _tolerance(copy: Copy) -> tuple[float, str]:
+def _tolerance(copy: Copy, given: float | None = None) -> tuple[float, str]:
     if not copy.base.parts.any():
         raise NotModelledError("the styles have no energy to take the derivative of")
+    if given is not None:
+        return given, ""
     if copy.having(Trait.USES_ERFC):
         return _ERFC_TOLERANCE, "LAMMPS's polynomial for erfc limits how closely the force follows the energy"
     return DERIVATIVE_TOLERANCE, ""
 
 
 def _compared(
-    subject: Subject, quantity: str, pairs: dict[object, tuple[float, float]], what: str, scale: float, copy: Copy
+    subject: Subject,
+    quantity: str,
+    pairs: dict[object, tuple[float, float]],
+    what: str,
+    scale: float,
+    allowance: tuple[float, str],
 ) -> Check:
     resolved = {name: pair for name, pair in pairs.items() if not math.isnan(pair[1])}
     if not resolved:
         raise NotModelledError("the energy is not smooth here: pairs cross their cutoff at every step size")
-    tolerance, note = _tolerance(copy)
+    tolerance, note = allowance
     analytic, numerical = np.array(list(resolved.values())).T
     check = subject.compare(quantity, analytic, numerical, scale, tolerance=tolerance, rows=(what, list(resolved)))
     dropped = "some samples were dropped, where a pair crosses its cutoff" * (len(resolved) < len(pairs))
@@ -80,14 +88,26 @@ def derivative(copy: Copy, subject: Subject) -> Check:
         power = float(np.sum(forces**2)) / scale**2
         slopes = _slopes(copy, lambda h: -copy.evaluate(start + h * forces / scale).energy / power, steps, scale)
         pairs = {"all": (scale, _nearest(slopes, scale, allowed))}
-    return _compared(subject, "derivative", pairs, "atom", scale, copy)
+    return _compared(subject, "derivative", pairs, "atom", scale, _tolerance(copy))
 
 
-def strain(copy: Copy, subject: Subject) -> Check:
+def joint_derivative(copy: Copy, subject: Subject, tolerance: float) -> Check:
+    """All atoms move at once, along their forces and at random. That takes four evaluations at any size."""
+    forces, start = copy.base.forces, copy.atoms.unwrapped
+    noise, scale = np.random.default_rng(0).normal(size=forces.shape) * copy.flat, float(np.linalg.norm(forces))
+    direction = forces / scale + 0.5 * noise / np.linalg.norm(noise)
+    analytic = float(np.sum(forces * direction))
+    steps = tuple(copy.spacing * math.sqrt(len(forces)) * h for h in (1e-6, 1e-7, 1e-5, 1e-8))
+    slopes = _slopes(copy, lambda h: -copy.evaluate(start + h * direction).energy, steps, scale)
+    pairs: dict[object, tuple[float, float]] = {"all": (analytic, _nearest(slopes, analytic, tolerance * scale))}
+    return _compared(subject, "derivative", pairs, "atom", scale, (tolerance, ""))
+
+
+def strain(copy: Copy, subject: Subject, tolerance: float | None = None) -> Check:
     """The box and the atoms are stretched along each axis."""
     box, start = copy.atoms.box, copy.atoms.unwrapped
     scale = max(float(np.abs(copy.base.virial).max()), float(norms(copy.base.forces).sum()) * copy.spacing)
-    allowed = _tolerance(copy)[0] * scale
+    allowed = _tolerance(copy, tolerance)[0] * scale
 
     def energy(axis: int, h: float) -> float:
         factors = 1 + h * (np.arange(3) == axis)
@@ -100,7 +120,7 @@ def strain(copy: Copy, subject: Subject) -> Check:
     for axis in range(box.dimension):
         slopes = _slopes(copy, partial(energy, axis), (1e-7, 1e-8, 1e-6, 1e-5, 1e-9), scale)
         pairs[VIRIAL_COMPONENTS[axis]] = copy.base.virial[axis], _nearest(slopes, copy.base.virial[axis], allowed)
-    return _compared(subject, "strain", pairs, "component", scale, copy)
+    return _compared(subject, "strain", pairs, "component", scale, _tolerance(copy, tolerance))
 
 
 def force_scale(copy: Copy) -> float:

@@ -29,10 +29,18 @@ INVARIANCE_TOLERANCE = 1e-8
 Probe = Callable[[Copy, Subject], Check]
 
 
-def same(copy: Copy, subject: Subject, quantity: str, other: Forces, tolerance: float = INVARIANCE_TOLERANCE) -> Check:
+def same(
+    copy: Copy,
+    subject: Subject,
+    quantity: str,
+    other: Forces,
+    tolerance: float = INVARIANCE_TOLERANCE,
+    base: Forces | None = None,
+) -> Check:
     """Another evaluation against the base. A difference in the energy is laid to the style that has most of it."""
-    base = copy.base
-    scale = max(float(np.abs(base.parts).sum()), force_scale(copy) * copy.spacing)
+    base = base or copy.base
+    largest = max(force_scale(copy), float(np.abs(base.forces).max(initial=0)))
+    scale = max(float(np.abs(base.parts).sum()), largest * copy.spacing)
     energy = subject.compare(quantity, other.energy, base.energy, scale, tolerance=tolerance)
     if energy.status == "differs":
         kind = FORCE_KINDS[int(np.nan_to_num(np.abs(other.parts - base.parts), nan=np.inf).argmax())]
@@ -42,7 +50,7 @@ def same(copy: Copy, subject: Subject, quantity: str, other: Forces, tolerance: 
             reason=f"the {kind} energy changes: {base.energy:.10g} in all becomes {other.energy:.10g}",
         )
     forces = subject.compare(
-        quantity, other.forces, base.forces, force_scale(copy), tolerance=tolerance, rows=("atom", copy.atoms.ids)
+        quantity, other.forces, base.forces, largest, tolerance=tolerance, rows=("atom", copy.atoms.ids)
     )
     return max(energy, forces, key=lambda check: (check.status == "differs", check.error or 0))
 

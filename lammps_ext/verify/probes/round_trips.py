@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from lammps_ext.engine import copies
+from lammps_ext.engine.atoms import overwrite
 from lammps_ext.engine.copies import Forces
 from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import LammpsError, NotModelledError
@@ -75,10 +76,15 @@ def _read_back(subject: Subject, quantity: str, compare: Callable[[], Check]) ->
 
 
 def restart(copy: Copy, subject: Subject) -> Check:
+    """The atoms keep their velocities here, so that a setting of the damping shows if it is lost."""
     path = str(copy.session.engine.folder / "probe.restart")
-    copy.evaluate()
+    if copy.atoms.velocities is not None:
+        copy.engine.call(overwrite, "v", copy.atoms.ids, copy.atoms.velocities)
+    moving = copy.evaluate()
     copy.run(render("write_restart", path))
-    return _read_back(subject, "restart", lambda: same(copy, subject, "restart", _restart_state(copy, path)))
+    return _read_back(
+        subject, "restart", lambda: same(copy, subject, "restart", _restart_state(copy, path), base=moving)
+    )
 
 
 def data(copy: Copy, subject: Subject) -> Check:

@@ -37,7 +37,9 @@ def _excuse(copy: Copy, quantity: str) -> str:
     """Why a difference may be the style's design and no fault."""
     if solver := next(iter(copy.state.having(Trait.SOLVES_CHARGES, "fix")), ""):
         return f"fix {solver} solves for charges only to its own accuracy"
-    for trait in (Trait.SEPARATE_TABLES, Trait.NO_POTENTIAL) if quantity in ("derivative", "strain") else ():
+    for trait in (
+        (Trait.SEPARATE_TABLES, Trait.NO_POTENTIAL, Trait.ROUGH_FORCES) if quantity in ("derivative", "strain") else ()
+    ):
         if name := copy.having(trait):
             return f"{name}: {trait.value}"
     return ""
@@ -60,13 +62,18 @@ def probe(session: Session) -> Report:
     """Probe the force styles together, on one rank, without fixes and at slightly shaken positions."""
     copy, step = Copy(session), session.engine.call(Instance.value, "ntimestep")
     acting = [copy.styles[kind] for kind in FORCE_KINDS if copy.styles[kind] not in ("none", "zero")]
-    subject, report = Subject("probe", "+".join(dict.fromkeys(acting)) or "none", step, 1), Report()
+    subject = Subject("probe", "+".join(dict.fromkeys(acting)) or "none", step, 1)
+    return session.engine.once(lambda: _run_all(copy, subject))
+
+
+def _run_all(copy: Copy, subject: Subject) -> Report:
+    report = Report()
     if copy.styles["kspace"] != "none":
         left_out = replace(subject, style=copy.styles["kspace"])
         report.checks.append(
             left_out.verdict("unchecked", "a kspace solver has an accuracy of its own, so it is left out")
         )
-    for name in dict.fromkeys(session.state.having(Trait.ADDS_FORCE, "fix")):
+    for name in dict.fromkeys(copy.state.having(Trait.ADDS_FORCE, "fix")):
         report.checks.append(replace(subject, style=name).verdict("unchecked", "the forces of fixes are left out"))
     try:
         copy.prepare()
@@ -82,5 +89,5 @@ def probe(session: Session) -> Report:
         cause = error.message.splitlines()[0] if isinstance(error, LammpsError) else str(error)
         report.checks.append(subject.verdict("unchecked", f"no further probe applies: {cause}"))
     finally:
-        copy.engine.close()
+        copy.close()
     return report
