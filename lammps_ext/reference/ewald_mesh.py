@@ -26,6 +26,9 @@ class Mesh:
 
     With `analytic`, forces come from the slope of the spreading function and not from a factor i k. `staggered`
     averages two meshes that are half a cell apart.
+
+    The analytic form gives each charge a force on itself. It is subtracted as in LAMMPS, with a phase that counts from
+    the origin. That cancels it only if the origin is a mesh point.
     """
 
     shape: tuple[int, ...]
@@ -52,7 +55,8 @@ class Mesh:
             if self.analytic:
                 grid = fft.ifftn(potential).real
                 slopes = np.stack([self._gather(places, [grid], axis)[:, 0] for axis in range(3)], axis=1)
-                slopes -= charges.values[:, None] * self._own_slopes(places, influence)
+                from_origin = places + charges.corner @ np.linalg.inv(charges.edges) * self.shape
+                slopes -= charges.values[:, None] * self._own_slopes(from_origin, influence)
                 field -= (slopes * self.shape) @ charges.reciprocal / (2 * np.pi)
             else:
                 field -= self._gather(places, [fft.ifftn(1j * vectors[..., a] * potential).real for a in range(3)])

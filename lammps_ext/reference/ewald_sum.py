@@ -32,11 +32,15 @@ def unsplit(function: Callable[[int, int], Any]) -> list[Any]:
 
 @dataclass(frozen=True, eq=False)
 class Charges:
-    """Point charges in a periodic cell: its `edges` as rows, and the positions as `fractions` of them."""
+    """Point charges in a periodic cell: its `edges` as rows, and the positions as `fractions` of them.
+
+    The fractions count from the cell's `corner`.
+    """
 
     edges: Floats
     fractions: Floats
     values: Floats
+    corner: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
     @property
     def volume(self) -> float:

@@ -122,7 +122,10 @@ def _compare(view: LiveView, style: KspaceStyle, subject: Subject, live: bool) -
         explained_error=explained["forces"],
         unit_force=unit_force,
     )
-    return share, _checks(subject, share, lammps, reference, explained)
+    energy, forces, virial = _checks(subject, share, lammps, reference, explained)
+    if caveat := style.caveat(atoms):
+        forces = replace(forces, reason=f"{forces.reason}; {caveat}")
+    return share, [energy, forces, virial]
 
 
 def _checks(

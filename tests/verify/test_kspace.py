@@ -25,7 +25,7 @@ def ions(tilt=None, slab=False, net=0.0, seed=0):
     rng, box = np.random.default_rng(seed), Box([-1, 2, 3], [9, 13, 15], tilt, (True, True, not slab))
     charges = rng.normal(0, 0.5, 40)
     charges += net / 40 - charges.mean()
-    positions = box.lo + rng.random((40, 3)) @ box.vectors
+    positions = box.lo + rng.random((40, 3)) * [1, 1, 0.8 if slab else 1] @ box.vectors
     return Snapshot(box, positions, np.ones(40, int), charges=charges, masses=[1.0], units="real")
 
 
@@ -111,7 +111,9 @@ def test_random_settings_raise_no_alarm(sim1, seed):
 
 
 @pytest.mark.parametrize("style", ["pppm 1e-6", "ewald 1e-6"])
-@pytest.mark.parametrize(("quantity", "factor"), [("forces", 1.02), ("forces", 1.001), ("virial", 1.01), ("energy", 1.001)])
+@pytest.mark.parametrize(
+    ("quantity", "factor"), [("forces", 1.02), ("forces", 1.001), ("virial", 1.01), ("energy", 1.001)]
+)
 def test_planted_errors_are_caught(sim1, monkeypatch, style, quantity, factor):
     honest = verify.evaluate_kspace
 
@@ -140,6 +142,17 @@ def test_a_coarse_mesh_agrees_and_tells_its_real_error(sim1):
     assert "1e-06 was asked for" in str(report)
 
 
+def test_diff_ad_is_worse_in_a_box_off_the_origin(sim1):
+    atoms, style = ions(), kspace.Pppm(1e-4, diff="ad")
+    report, off = checked(sim1, atoms, style)
+    assert "origin is a mesh point" in str(report)
+    sim1.reset()
+    moved = atoms.replace(box=Box([0, 0, 0], atoms.box.lengths), positions=atoms.positions - atoms.box.lo)
+    report, on = checked(sim1, moved, style)
+    assert "origin" not in str(report)
+    assert off.force_error > 1.5 * on.force_error
+
+
 def test_a_users_class_is_called_or_unchecked(sim1, monkeypatch):
     monkeypatch.setattr(registry, "_STYLES", registry.registered_styles())
 
@@ -166,7 +179,9 @@ def test_settings_parse_back(accuracy, g, slab, z_force, order):
     assert kspace.PppmCg.parse(style.commands()) == style
 
 
-@pytest.mark.parametrize("bad", [{"order": 8}, {"mesh": (4, 4)}, {"diff": "fd"}, {"slab": 0.5}, {"g_ewald": -1}], ids=str)
+@pytest.mark.parametrize(
+    "bad", [{"order": 8}, {"mesh": (4, 4)}, {"diff": "fd"}, {"slab": 0.5}, {"g_ewald": -1}], ids=str
+)
 def test_bad_settings_are_named(bad):
     with pytest.raises(InputError, match=next(iter(bad))):
         kspace.Pppm(1e-5, **bad)

@@ -11,6 +11,7 @@ import numpy as np
 from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.model.arrays import Floats
 from lammps_ext.model.command import Word
+from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.ewald_mesh import Mesh
 from lammps_ext.reference.ewald_sum import Charges, EwaldSum
 from lammps_ext.styles.base import register, settle, whole
@@ -66,6 +67,17 @@ class Pppm(KspaceStyle):
             raise NotModelledError("LAMMPS has not told its mesh")
         *mesh, order = map(int, told[-1])
         return replace(self, mesh=tuple(mesh), order=order, overlap=True)
+
+    def caveat(self, atoms: Snapshot) -> str:
+        if self.diff != "ad" or self.mesh is None:
+            return ""
+        cells = atoms.box.lo / (atoms.box.lengths * [1, 1, self.slab or 1]) * self.mesh
+        if np.allclose(cells, np.rint(cells), rtol=0, atol=0.01):
+            return ""
+        return (
+            "with diff ad, LAMMPS cancels each charge's force on itself only if the origin is a mesh point, which it "
+            "is not here; a box that starts at 0 0 0 gives better forces"
+        )
 
     def on_mesh(self, charges: Charges) -> Charges:
         """The charges that the method puts on its mesh."""

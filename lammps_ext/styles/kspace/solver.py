@@ -136,6 +136,10 @@ class KspaceStyle(Style, Wrapper):
         """The commands for the other styles that LAMMPS needs to run this one alone. They must add no force."""
         return [render("pair_style", "coul/long", cutoff), "pair_coeff * *", "pair_modify compute no table 0"]
 
+    def caveat(self, atoms: Snapshot) -> str:
+        """What LAMMPS does here that makes the forces worse than the method need be, if anything."""
+        return ""
+
     def sites(self, atoms: Snapshot) -> Floats:
         """Where each atom's charge is. A subclass that moves charges overrides this and `spread`."""
         return atoms.positions
@@ -184,7 +188,8 @@ class Converged:
         self._constant = coulomb_constant(atoms.units) / around.dielectric
         edges = atoms.box.vectors * [[1], [1], [style.slab or 1]]
         self._positions = style.sites(atoms) - atoms.box.lo
-        self._sum = EwaldSum(Charges(edges, self._positions @ np.linalg.inv(edges), atoms.charges), g, smallest, split)
+        charges = Charges(edges, self._positions @ np.linalg.inv(edges), atoms.charges, atoms.box.lo)
+        self._sum = EwaldSum(charges, g, smallest, split)
         self._energies, self._forces = self._sum.on_atoms()
         self.evaluation = self._with_corrections()
 
