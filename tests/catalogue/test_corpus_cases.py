@@ -60,17 +60,17 @@ def test_the_reference_reproduces_the_case(corpus, sim1, style):
 
 @pytest.mark.skipif(not BENCH.exists(), reason="this LAMMPS comes without its benchmarks")
 @pytest.mark.parametrize("script", ["in.lj", "in.chain", "in.eam", "in.rhodo"])
-def test_benchmarks_leave_at_most_kspace_unchecked(script):
+def test_benchmarks_leave_no_force_style_unchecked(script):
     report = check_script(BENCH / script, steps=0)
     assert report.ok, str(report)
     assert {
         check.kind for check in report.having("unchecked") if check.kind not in ("total", "fix", "compute", "thermo")
-    } <= {"kspace"}, str(report)
+    } == set(), str(report)
 
 
-def test_brucite_leaves_only_kspace_unchecked(corpus):
+def test_brucite_leaves_no_force_style_unchecked(corpus):
     report = check_script(next((corpus / "brucite").glob("in.*")), steps=2)
     assert report.ok, str(report)
     assert {
         check.kind for check in report.having("unchecked") if check.kind not in ("total", "fix", "compute", "thermo")
-    } == {"kspace"}
+    } == set()
