@@ -68,3 +68,25 @@ def coulomb_constant(units: str | None) -> float:
     if units is None:
         raise InputError("a Coulomb term needs the units: give the snapshot some, as in atoms.replace(units='real')")
     return _COULOMB.get(unit_system(units), 1.0)
+
+
+class ThermalUnits(NamedTuple):
+    """Boltzmann's constant, and the factors from m v^2 to energy, from E / V to pressure and from m / V to density."""
+
+    boltzmann: float
+    kinetic: float = 1.0
+    pressure: float = 1.0
+    density: float = 1.0
+
+
+#: To LAMMPS's digits, which predate today's constants.
+THERMAL_UNITS = {
+    "lj": ThermalUnits(1.0),
+    "real": ThermalUnits(0.0019872067, 48.88821291**2, 68568.415, 1 / 0.602214129),
+    "metal": ThermalUnits(8.617343e-5, 1.0364269e-4, 1.6021765e6, 1 / 0.602214129),
+    "si": ThermalUnits(1.3806504e-23),
+    "cgs": ThermalUnits(1.3806504e-16),
+    "electron": ThermalUnits(3.16681534e-6, 1.06657236, 2.94210108e13),
+    "micro": ThermalUnits(1.3806504e-8),
+    "nano": ThermalUnits(0.013806504),
+}

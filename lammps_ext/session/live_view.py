@@ -79,7 +79,7 @@ class LiveView(View):
         return cutoff
 
     def setting(self, name: str) -> Any:
-        return self.session.engine.call(Instance.value, name)
+        return self.session.engine.call(Instance.setting if name == "dimension" else Instance.value, name)
 
     def per_atom(self, name: str) -> Array | None:
         if not self.session.engine.call(has_property, name):

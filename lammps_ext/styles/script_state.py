@@ -63,6 +63,8 @@ class ScriptState:
     kept: dict[str, list[Recorded]] = field(default_factory=dict)
     latest: dict[str, Recorded] = field(default_factory=dict)
     restarts: dict[str, ScriptState] = field(default_factory=dict)
+    #: The temperature that `thermo_modify` gave a pressure compute, which outlasts the thermo style.
+    pressure_temperatures: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, commands: str | Iterable[str], directory: PathLike = ".") -> ScriptState:
@@ -109,6 +111,10 @@ class ScriptState:
             self.kept.pop(name.replace("style", "modify"), None)
         if name.endswith("_modify") and words and words[0] in (owners := defined.get(name.removesuffix("_modify"), {})):
             owners[words[0]].modifiers.append(Recorded(words[1:], words.origin))
+        if name == "thermo_modify" and (temperature := words.after("temp")):
+            earlier = [*self.kept[name][:-1], Recorded(words[: words.index("temp")])]
+            pressures = ["thermo_press", *(one for given in earlier for one in given.after("press"))]
+            self.pressure_temperatures[pressures[-1]] = temperature[0]
         self.latest[name] = words
 
     def replay(self, *names: str) -> list[str]:

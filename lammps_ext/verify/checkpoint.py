@@ -17,6 +17,7 @@ from lammps_ext.verify.molecules import check_molecule_ids, check_templates
 from lammps_ext.verify.probes.default import MAX_PROBED, DefaultProbes
 from lammps_ext.verify.probes.thorough import probe
 from lammps_ext.verify.report import Report
+from lammps_ext.verify.thermo import check_thermo
 from lammps_ext.verify.total import check_total
 
 
@@ -40,6 +41,7 @@ def check_state(session: Session, costly: bool | None = None, start: Snapshot | 
     check_total(view, report)
     report.extend(check_computes(view, costly))
     report.extend(check_fixes(view))
+    report.extend(check_thermo(view))
     return report
 
 

@@ -43,6 +43,7 @@ class Charmm(DihedralStyle):
         ends, arm = [rows[1], rows[3]], [arms[2] - arms[0]]
         epsilon, sigma = (table[atoms.types[ends[0]], atoms.types[ends[1]]] for table in around.one_four)
         charges = charge_products(atoms, ends[0], ends[1], around)
+        tally.coulomb_energy += self.weight * float(np.sum(charges / geometry.length(arm, 0).value))
         tally.unbooked_energy += tally.add(
             ends,
             arm,

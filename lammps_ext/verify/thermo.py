@@ -1,0 +1,187 @@
+"""The last row of thermo output against the references."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.probe import live_energy
+from lammps_ext.engine.thermo_row import last_row
+from lammps_ext.errors import EvaluationError, NotModelledError
+from lammps_ext.model.arrays import Floats
+from lammps_ext.model.switches import YES
+from lammps_ext.model.units import THERMAL_UNITS
+from lammps_ext.reference.evaluation import TOLERANCE, Evaluation
+from lammps_ext.session.current import make_energy_current
+from lammps_ext.session.live_view import LiveView
+from lammps_ext.styles import thermal
+from lammps_ext.styles.traits import Trait
+from lammps_ext.styles.view import Share
+from lammps_ext.verify.compare import Subject
+from lammps_ext.verify.report import Check, Report
+from lammps_ext.verify.thermo_columns import BONDED, KINDS, TENSOR, Columns
+
+_KEYWORDS = {
+    "Temp": "temp",
+    "KinEng": "ke",
+    "PotEng": "pe",
+    "TotEng": "etotal",
+    "Enthalpy": "enthalpy",
+    "Press": "press",
+    "E_vdwl": "evdwl",
+    "E_coul": "ecoul",
+    "E_pair": "epair",
+    "E_long": "elong",
+    "E_tail": "etail",
+    "E_mol": "emol",
+    "E_bond": "ebond",
+    "E_angle": "eangle",
+    "E_dihed": "edihed",
+    "E_impro": "eimp",
+    "Volume": "vol",
+    "Area": "vol",
+    "Density": "density",
+    **{keyword.capitalize(): keyword for keyword in TENSOR},
+}
+_KINETIC = ("temp", "ke")
+_WITHOUT_FORCES = (*_KINETIC, "vol", "density")
+_FRESH = "the row of a fresh evaluation was compared"
+
+
+def check_thermo(view: LiveView) -> Report:
+    """Compare the columns that LAMMPS printed last. It needs the view's shares.
+
+    A row may be older than the state, or hold a virial that LAMMPS tells only if it is asked beforehand. Columns that
+    do not agree are therefore compared once more, after an evaluation that leaves the trajectory alone.
+    """
+    report, session = Report(), view.session
+    if not len(view.atoms) or not view.shares or not np.isfinite(view.atoms.positions).all():
+        return report
+    references = _confirmed_references(view)
+    held: dict[str, Check] = {}
+    energies: dict[str, float] = {}
+    try:
+        make_energy_current(session)
+        if session.energy_is_current():
+            energies = _energies(view, references)
+            virials = {s.kind: s.lammps.virial for s in view.shares if s.kind == "kspace" and s.lammps}
+            held = _compare_row(view, Columns(view, references, energies, virials | {"fix": np.zeros(6)}))
+        if not held or any(_in_doubt(check) for check in held.values()):
+            fresh = _compare_afresh(view, references, energies)
+            _warn_of_stale_count(view, held, fresh, report)
+            held = fresh | {keyword: check for keyword, check in held.items() if check.status == "agrees"}
+    except (NotModelledError, EvaluationError) as error:
+        subject, reason = _subject(view), f"the last row cannot be accounted for: {error}"
+        doubted = {k: subject.verdict("unchecked", reason, k) for k, check in held.items() if _in_doubt(check)}
+        held = held | doubted or {"all": subject.verdict("unchecked", reason)}
+    report.checks += held.values()
+    return report
+
+
+def _subject(view: LiveView) -> Subject:
+    return Subject("thermo", "output", view.atoms.step, view.session.engine.size)
+
+
+def _in_doubt(check: Check) -> bool:
+    return check.status == "differs" or check.reason.endswith(" virial")
+
+
+def _is_confirmed(share: Share) -> bool:
+    """Whether a style agrees with its reference. If not, its own rows say so, and thermo output is not to blame."""
+    ours, theirs = share.reference, share.lammps
+    if ours is None or theirs is None:
+        return False
+    gaps = {"virial": np.abs(ours.virial - theirs.virial).max(), "energy": abs(ours.energy - theirs.energy)}
+    return all(gap <= TOLERANCE * ours.scales[name] + ours.slack[name] for name, gap in gaps.items())
+
+
+def _confirmed_references(view: LiveView) -> dict[str, list[Evaluation]]:
+    """The references of each kind of style whose share need not be taken from LAMMPS."""
+    borrowed = {"fix"} | {s.kind for s in view.shares if s.kind == "kspace" or not _is_confirmed(s)}
+    if view.script.forces["pair"].inherits:
+        borrowed.add("pair")
+    together = {"pair", *(kind for kind in BONDED.values() if view.script.having(Trait.BOOKS_PAIR_ENERGY, kind))}
+    if borrowed & together:
+        borrowed |= together
+    kinds = [kind for kind in KINDS if kind not in borrowed]
+    return {kind: [s.reference for s in view.shares if s.kind == kind and s.reference] for kind in kinds}
+
+
+def _energies(view: LiveView, references: dict[str, list[Evaluation]]) -> dict[str, float]:
+    return {kind: view.session.engine.call(live_energy, f"pe {kind}") for kind in KINDS if kind not in references}
+
+
+def _compare_row(view: LiveView, columns: Columns, note: str = "") -> dict[str, Check]:
+    subject, checks = _subject(view), {}
+    renamed = {word for words in view.script.kept.get("thermo_modify", []) if "colname" in words for word in words}
+    for heading, printed in view.session.engine.call(last_row).items():
+        if (keyword := _KEYWORDS.get(heading)) is None or heading in renamed:
+            continue
+        try:
+            amount = columns.expected(keyword)
+        except NotModelledError as error:
+            checks[keyword] = subject.verdict("unchecked", str(error), keyword)
+            continue
+        taken = f"the share of {', '.join(amount.borrowed)} is taken from LAMMPS" if amount.borrowed else ""
+        if taken and not amount.own:
+            checks[keyword] = subject.verdict("unchecked", f"{taken}, and there is no other", keyword)
+        elif amount.own or printed:
+            check = subject.compare(keyword, printed, amount.value, amount.scale, tolerance=amount.tolerance)
+            checks[keyword] = replace(check, reason="; ".join(filter(None, [check.reason, taken, note])))
+    return checks
+
+
+def _evaluate_virials(view: LiveView, kinds: list[str]) -> dict[str, Floats]:
+    """Evaluate the forces once more, and return the virial of each kind."""
+    session, names = view.session, {kind: f"lammps_ext_virial_{kind}" for kind in kinds}
+    session.unrecorded(*(f"compute {name} all pressure NULL {kind}" for kind, name in names.items()))
+    try:
+        if obstacle := make_energy_current(session, again=True):
+            raise NotModelledError(obstacle)
+        return {kind: np.asarray(view.output("compute", name, "vector")) for kind, name in names.items()}
+    finally:
+        if session.engine.alive:
+            session.engine.call(Instance.commands, [f"uncompute {name}" for name in names.values()])
+
+
+def _compare_afresh(
+    view: LiveView, references: dict[str, list[Evaluation]], before: dict[str, float]
+) -> dict[str, Check]:
+    pressures = _evaluate_virials(view, [kind for kind in KINDS if kind not in references])
+    view = LiveView(view.session, view.start)  # a shrink-wrapped box or a dynamic group may have changed
+    unit = THERMAL_UNITS[view.units].pressure / thermal.volume(view)
+    energies = _energies(view, references)
+    columns = Columns(view, references, energies, {kind: tensor / unit for kind, tensor in pressures.items()})
+    checks = _compare_row(view, columns, _FRESH)
+
+    doubts = {}
+    if "kspace" in before and not math.isclose(before["kspace"], energies["kspace"], rel_tol=TOLERANCE):
+        reason = "a fresh evaluation was needed, for which LAMMPS split the Ewald sum anew"
+        doubts |= {keyword: reason for keyword in checks if keyword not in _WITHOUT_FORCES}
+    if _has_unbuilt_bodies(view):
+        doubts |= dict.fromkeys(_KINETIC, "fix rigid/small finds its bodies only as a run begins")
+    for keyword in doubts.keys() & checks.keys():
+        if checks[keyword].status == "differs":
+            checks[keyword] = _subject(view).verdict("unchecked", doubts[keyword], keyword)
+    return checks
+
+
+def _has_unbuilt_bodies(view: LiveView) -> bool:
+    """Whether there is a `fix rigid/small` that may not have been through a run."""
+    fixes = [fix for fix in view.script.fixes.values() if fix.style.startswith("rigid") and "small" in fix.style]
+    return any(fix.step >= view.atoms.step or {"minimize", "reset_timestep"} & {*view.script.latest} for fix in fixes)
+
+
+def _warn_of_stale_count(view: LiveView, held: dict[str, Check], fresh: dict[str, Check], report: Report) -> None:
+    """A fresh evaluation counts the atoms anew, which a run does only if it is told to."""
+    if view.start is None or len(view.start) == len(view.atoms) or "temp" not in held.keys() & fresh.keys():
+        return
+    told = any(word in YES for w in view.script.kept.get("compute_modify", []) for word in w.after("dynamic/dof"))
+    if (held["temp"].status, fresh["temp"].status) == ("differs", "agrees") and not told:
+        report.warn(
+            "the number of atoms changed during a run, whose printed temperature kept the old degrees of freedom; "
+            "see 'compute_modify dynamic/dof yes'"
+        )
