@@ -67,6 +67,7 @@ def check_thermo(view: LiveView) -> Report:
         make_energy_current(session)
         if session.energy_is_current():
             energies = _energies(view, references)
+        if energies and session.computes_ready:
             virials = {s.kind: s.lammps.virial for s in view.shares if s.kind == "kspace" and s.lammps}
             held = _compare_row(view, Columns(view, references, energies, virials | {"fix": np.zeros(6)}))
         if not held or any(_in_doubt(check) for check in held.values()):
@@ -117,9 +118,8 @@ def _energies(view: LiveView, references: dict[str, list[Evaluation]]) -> dict[s
 def _compare_row(view: LiveView, columns: Columns, note: str = "") -> dict[str, Check]:
     subject, checks = _subject(view), {}
     renamed = {word for words in view.script.kept.get("thermo_modify", []) if "colname" in words for word in words}
-    for heading, printed in view.session.engine.call(last_row).items():
-        if (keyword := _KEYWORDS.get(heading)) is None or heading in renamed:
-            continue
+    keywords = {heading: keyword for heading, keyword in _KEYWORDS.items() if heading not in renamed}
+    for keyword, printed in view.session.engine.call(last_row, keywords).items():
         try:
             amount = columns.expected(keyword)
         except NotModelledError as error:
@@ -157,7 +157,7 @@ def _compare_afresh(
     columns = Columns(view, references, energies, {kind: tensor / unit for kind, tensor in pressures.items()})
     checks = _compare_row(view, columns, _FRESH)
 
-    doubts = {}
+    doubts: dict[str, str] = {}
     if "kspace" in before and not math.isclose(before["kspace"], energies["kspace"], rel_tol=TOLERANCE):
         reason = "a fresh evaluation was needed, for which LAMMPS split the Ewald sum anew"
         doubts |= {keyword: reason for keyword in checks if keyword not in _WITHOUT_FORCES}
