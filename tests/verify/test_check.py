@@ -110,7 +110,7 @@ def test_pairs_on_the_cutoff_are_unchecked(sim1):
     sim1.add(pair.Nb3bHarmonic.build(["A"], {("A", "A", "A"): (1.0, 120.0)}, {("A", "A"): 0.1}))
     report = sim1.check()
     assert (report.checks[0].status, differing(report)) == ("unchecked", set())
-    assert "exactly on their cutoff" in str(report)
+    assert "exactly on their cutoff" in report.checks[0].reason
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
