@@ -17,7 +17,7 @@ from lammps_ext.styles.base import register
 from lammps_ext.verify import kspace as verify
 
 STYLES = [kspace.Ewald, kspace.Pppm, kspace.PppmCg, kspace.PppmStagger]
-EXAMPLES = [example for style in STYLES for example in style.examples()]
+EXAMPLES = [example for style in [*STYLES, kspace.EwaldDisp] for example in style.examples()]
 pytestmark = pytest.mark.filterwarnings("ignore::lammps_ext.LammpsWarning")
 
 
@@ -25,7 +25,7 @@ def ions(tilt=None, slab=False, net=0.0, seed=0):
     rng, box = np.random.default_rng(seed), Box([-1, 2, 3], [9, 13, 15], tilt, (True, True, not slab))
     charges = rng.normal(0, 0.5, 40)
     charges += net / 40 - charges.mean()
-    positions = box.lo + rng.random((40, 3)) * [1, 1, 0.8 if slab else 1] @ box.vectors
+    positions = box.lo + rng.random((40, 3)) * [1, 1, 0.5 if slab else 1] @ box.vectors
     return Snapshot(box, positions, np.ones(40, int), charges=charges, masses=[1.0], units="real")
 
 

@@ -1,6 +1,7 @@
 """Long-range solvers."""
 
 from lammps_ext.styles.kspace.ewald import Ewald
+from lammps_ext.styles.kspace.ewald_disp import EwaldDisp
 from lammps_ext.styles.kspace.pppm import Pppm
 from lammps_ext.styles.kspace.pppm_cg import PppmCg
 from lammps_ext.styles.kspace.pppm_stagger import PppmStagger
@@ -8,6 +9,7 @@ from lammps_ext.styles.kspace.solver import KspaceStyle, MethodError
 
 __all__ = [
     "Ewald",
+    "EwaldDisp",
     "KspaceStyle",
     "MethodError",
     "Pppm",
