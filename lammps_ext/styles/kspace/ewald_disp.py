@@ -28,6 +28,8 @@ class EwaldDisp(KspaceStyle):
     def of_view(cls, view: View) -> Self:
         if any(re.search("(lj|buck)/long|dipole", name) for name in view.script.style_names("pair")):
             raise NotModelledError("there is no reference for long-range dispersion or dipoles")
+        if view.atoms.charges is not None and abs(view.atoms.charges.sum()) > 1e-5:
+            raise NotModelledError("its virial for a net charge is not modelled")
         return super().of_view(view)
 
     def method_error(self, exact: EwaldSum, forces: Floats, screen: str) -> MethodError:
