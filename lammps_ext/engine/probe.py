@@ -10,6 +10,7 @@ from lammps_ext.engine.atoms import by_id, current_box, local, overwrite
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.values import output_of
 from lammps_ext.model.arrays import Floats
+from lammps_ext.io.log import OWN_EVALUATION
 from lammps_ext.model.peratom import PerAtom
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import Evaluation
@@ -32,9 +33,9 @@ def evaluate_in_place(instance: Instance, minimizer: Sequence[str]) -> None:
     names = {"x": 3, "image": 0} if instance.setting("triclinic") else {}
     saved = {name: by_id(instance, local(instance, name, columns)) for name, columns in names.items()}
     try:
-        instance.commands(["min_style cg", "minimize 0 0 0 0"])
+        instance.commands(["min_style cg", f"print '{OWN_EVALUATION}'", "minimize 0 0 0 0"])
     finally:
-        instance.commands(minimizer)
+        instance.commands([f"print '{OWN_EVALUATION} ends'", *minimizer])
     for name, (ids, rows) in saved.items():
         overwrite(instance, name, ids, rows)
 

@@ -11,6 +11,9 @@ from lammps_ext.io.thermo_tables import read_thermo, split_tables
 from lammps_ext.model.thermo import Thermo
 
 #: The lines that LAMMPS prints before or after a run. Under `timer off` there is no loop time.
+#: Printed around an evaluation that the package asks for, whose row belongs to none of the user's runs.
+OWN_EVALUATION = "lammps_ext: an evaluation without a step"
+_OWN_EVALUATION = re.compile(rf"^{OWN_EVALUATION}\n.*?^{OWN_EVALUATION} ends\n", re.M | re.S)
 _MARK = re.compile(
     r"^[ \t]*(?:(?P<start>Per\s+MPI\s+rank\s+memory|Memory\s+usage\s+per\s+processor)"
     r"|(?P<loop>Loop\s+time\s+of\s)"
@@ -48,6 +51,8 @@ def read_log(path: PathLike) -> list[Thermo]:
 
 def parse_log(text: str) -> list[Thermo]:
     """As `read_log`, from text."""
+    if OWN_EVALUATION in text:
+        text = _OWN_EVALUATION.sub("", text)
     runs: list[Thermo] = []
     position, started, timer_off = 0, False, False
     for mark in _MARK.finditer(text):

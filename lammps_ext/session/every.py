@@ -75,7 +75,11 @@ def run_in_segments(session: Session, command: Command, carry_out: Callable[[str
         if done + length == steps:
             options.pop("post", None)
         first = engine.call(Instance.value, "ntimestep")
-        session.execute(command.rewritten("run", length, *itertools.chain(*options.items())))
+        session.continues_run, session.run_goes_on = done > 0, done + length < steps
+        try:
+            session.execute(command.rewritten("run", length, *itertools.chain(*options.items())))
+        finally:
+            session.continues_run = session.run_goes_on = False
         if run.lines:
             start, stop = int(options.get("start", first)), int(options.get("stop", first + length))
             with _after(session, segments.Segment(first, first + length, min(start, first), stop), run.every):

@@ -83,6 +83,8 @@ class Session:
         self.acting_fixes: list[Definition] = []
         #: The segment of a `run ... every` whose commands are being carried out.
         self.segment: Segment | None = None
+        #: Whether the present `run` is a segment that has another before it, and one that has another after it.
+        self.continues_run = self.run_goes_on = False
         self.locate: Callable[[str], Path] = lambda name: Path(engine.directory, name)
         #: Called with each line of a script before its variables are substituted.
         self.before_line: Callable[[str], None] = lambda line: None
@@ -168,8 +170,9 @@ class Session:
         self.history.append(command.text)
         step = self.engine.call(Instance.value, "ntimestep") if command.name in ("fix", "compute") else 0
         self.state.record(command, directory, step)
-        if command.name == "compute":
+        if command.name in ("compute", "fix"):
             self.changes += 1
+        if command.name == "compute":
             self.computes_ready = self.values_current = False
 
     def _redefines(self, command: Command) -> bool:

@@ -18,6 +18,7 @@ class Trait(Enum):
     RANDOM_BY_RANK = "it draws its random numbers in an order that depends on the number of ranks"
     REMEMBERS = "it has a memory, which LAMMPS keeps in a restart file only"
     KEEPS_SPECIAL = "it needs its bonded pairs, so LAMMPS keeps those on the neighbour list for all styles"
+    NEEDS_GEOMETRY = "it takes a length and an angle from the bond and angle styles, even when it is set up alone"
     USES_ERFC = "it takes its energy from a polynomial for erfc"
     BY_MOLECULE = "it tells molecules apart by their IDs"
     BOOKS_PAIR_ENERGY = "it adds to the pair energy"
@@ -41,6 +42,7 @@ _WITHOUT_A_CLASS = {
     Trait.REMEMBERS: r"^(n(vt|pt|ph)(/.*)?|rigid/n(vt|pt|ph).*|temp/cs(vr|ld)|spring/(self|rg|chunk)|ti/spring"
     r"|store/state|move|deposit|gcmc|msd(/.*)?|vacf|displace/atom)$",
     Trait.KEEPS_SPECIAL: r"coul/(wolf|dsf|exclude)|^(thole|amoeba|hippo|sph/)",
+    Trait.NEEDS_GEOMETRY: r"tip4p",
     Trait.USES_ERFC: r"coul/dsf|/long",
     Trait.BY_MOLECULE: r"drip|ilp/|kolmogorov|lebedeva|s?aip/|coul/shield|molecul",
     Trait.SEPARATE_TABLES: r"table|^threebody|^edip$",

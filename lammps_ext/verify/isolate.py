@@ -8,6 +8,8 @@ import numpy as np
 
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.probe import evaluate_alone
+from lammps_ext.errors import NotModelledError
+from lammps_ext.styles.traits import Trait, has_trait
 from lammps_ext.io.data import atom_style_for, format_data
 from lammps_ext.model.arrays import Ints, norms
 from lammps_ext.model.command import id_ranges, render
@@ -48,9 +50,19 @@ def isolated(session: Session, atoms: Snapshot, part: SubStyle, around: ForceSet
     if threads and part.kind != "pair" and live_style(session, "pair") != "none":
         # Without a pair style, LAMMPS keeps the bonded forces of its first thread only.
         lines += [*_idle_pair(bare, "zero"), "pair_coeff * *"]
+    if has_trait(part.kind, part.name, Trait.NEEDS_GEOMETRY):
+        lines += idle_bonded_styles(session)
     lines += [*part.commands(), *_electrostatics(bare, around)]
     kinds = f"{part.kind} pair" if around.one_four else part.kind
     return session.engine.call(evaluate_alone, lines, kinds, bare if direct else None)
+
+
+def idle_bonded_styles(session: Session) -> list[str]:
+    """The live bond and angle styles, with their terms switched off."""
+    declared = [session.state.forces[kind] for kind in ("bond", "angle")]
+    if unknown := next((one.unknown for one in declared if one.unknown), ""):
+        raise NotModelledError(f"it needs the bond and angle styles, and {unknown}")
+    return [*(line for one in declared for line in one.commands()), "delete_bonds all multi"]
 
 
 def _idle_pair(atoms: Snapshot, name: str, *fractions: float) -> list[str]:
@@ -83,6 +95,7 @@ def _stripped(atoms: Snapshot, part: SubStyle) -> Snapshot:
     terms = atoms.terms(kind).copy()
     if part.kind == "pair":
         terms[:, 0] = 1
+    counted = ["atom", kind, *(["angle"] if has_trait(part.kind, part.name, Trait.NEEDS_GEOMETRY) else [])]
     positions, images = atoms.box.wrap(atoms.positions)
     moved = np.any(images != 0, axis=1, keepdims=True)
     return Snapshot(
@@ -94,7 +107,7 @@ def _stripped(atoms: Snapshot, part: SubStyle) -> Snapshot:
         charges=atoms.charges,
         molecules=atoms.molecules,
         masses=np.ones(atoms.ntypes),
-        type_counts={"atom": atoms.ntypes, kind: atoms.type_counts[kind]},
+        type_counts={name: atoms.type_counts[name] for name in counted},
         units=atoms.units,
         **{f"{kind}s": terms[terms[:, 0] > 0]},  # type: ignore[arg-type]
     )

@@ -3,6 +3,12 @@
 import pytest
 from support import MELT, write
 
+import numpy as np
+import pytest
+from support import MELT, differing, write
+from lammps_ext import check_script, compute, pair
+from lammps_ext.reference.evaluation import Tally
+from lammps_ext.styles import registry
 from lammps_ext import Simulation, check_script
 
 SHAKEN = MELT + "displace_atoms all random 0.05 0.05 0.05 7\n"
@@ -62,3 +68,67 @@ def test_rerun_is_listed_and_pre_no_is_warned_of():
     report = check_script(write("in.x", SHAKEN + text))
     assert "lj/smooth/linear" in {check.style for check in rows(report, "pair")}
     assert any("'pre no'" in warning for warning in report.warnings)
+
+
+WATER = """
+units real
+atom_style full
+region b block 0 30 0 30 0 30
+create_box 2 b bond/types 1 angle/types 1 extra/bond/per/atom 2 extra/angle/per/atom 2 extra/special/per/atom 4
+mass * 1
+pair_style tip4p/cut 1 2 1 1 0.15 8
+pair_coeff * *
+bond_style harmonic
+bond_coeff 1 100 0.9
+angle_style harmonic
+angle_coeff 1 10 100
+""" + "".join(
+    f"create_atoms 1 single 5 5 {z}\ncreate_atoms 2 single 6 5 {z}\ncreate_atoms 2 single 4.8 6 {z}\n"
+    f"create_bonds single/bond 1 {o} {o + 1}\ncreate_bonds single/bond 1 {o} {o + 2}\n"
+    f"create_bonds single/angle 1 {o + 1} {o} {o + 2}\n"
+    for o, z in [(1, 5), (4, 8)]
+)
+
+
+def test_a_users_classes_are_called(sim1, monkeypatch):
+    class Water(pair.PairStyle):
+        name = "tip4p/cut"
+
+        def rows(self, directory=""):
+            return []
+
+        @classmethod
+        def assemble(cls, part):
+            return cls()
+
+        def reference(self, atoms, around=None):
+            return Tally(atoms.ids).result()
+
+    class Kinetic(compute.Compute):
+        name = "ke/atom"
+
+        def words(self):
+            return ()
+
+        @classmethod
+        def from_words(cls, words, id="", group="all"):
+            return cls(id=id, group=group)
+
+        def reference(self, atoms, group=None, around=None):
+            return np.full(len(atoms), 42.0)
+
+    registry.registered_styles()
+    for wrong in (Water, Kinetic):
+        monkeypatch.setitem(registry._STYLES, (wrong.kind, wrong.name), wrong)
+    sim1.command(WATER + "set type 1 charge -1\nset type 2 charge 0.5\ncompute k all ke/atom")
+    report = sim1.check()
+    assert {("tip4p/cut", "forces"), ("ke/atom", "values")} <= differing(report)
+    (share,) = [check for check in report.checks if (check.style, check.quantity) == ("tip4p/cut", "energy")]
+    assert share.lammps == pytest.approx(sim1.run(0)["E_pair"][0])
+
+
+def test_a_fix_between_two_runs_and_many_segments():
+    script = MELT + "run 0\nfix a all oneway 1 box x\nrun 0\nrun 300 every 1 'print x screen no'"
+    report = check_script(write("in", script))
+    assert any(check.label == "fix oneway a" and check.step == 0 for check in report.checks)
+    assert {check.step for check in report.checks} == {0, 1, 299, 300}
