@@ -9,8 +9,8 @@ import numpy as np
 from lammps_ext.engine.atoms import by_id, current_box, local, overwrite
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.values import output_of
-from lammps_ext.model.arrays import Floats
 from lammps_ext.io.log import OWN_EVALUATION
+from lammps_ext.model.arrays import Floats
 from lammps_ext.model.peratom import PerAtom
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import Evaluation

@@ -9,7 +9,6 @@ import numpy as np
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.probe import evaluate_alone
 from lammps_ext.errors import NotModelledError
-from lammps_ext.styles.traits import Trait, has_trait
 from lammps_ext.io.data import atom_style_for, format_data
 from lammps_ext.model.arrays import Ints, norms
 from lammps_ext.model.command import id_ranges, render
@@ -20,6 +19,7 @@ from lammps_ext.session.forcefield import live_style
 from lammps_ext.session.loading import load_commands
 from lammps_ext.session.session import Session
 from lammps_ext.styles.style_commands import SubStyle
+from lammps_ext.styles.traits import Trait, has_trait
 
 #: A weight that keeps a bonded pair on the neighbour list, as a kspace style does, and adds nothing.
 _NEARLY_ZERO = 1e-200

@@ -1,15 +1,12 @@
 """The live total force, and a row for everything."""
 
-import pytest
-from support import MELT, write
-
 import numpy as np
 import pytest
 from support import MELT, differing, write
-from lammps_ext import check_script, compute, pair
+
+from lammps_ext import Simulation, check_script, compute, pair
 from lammps_ext.reference.evaluation import Tally
 from lammps_ext.styles import registry
-from lammps_ext import Simulation, check_script
 
 SHAKEN = MELT + "displace_atoms all random 0.05 0.05 0.05 7\n"
 
