@@ -66,8 +66,9 @@ def assert_all_agree(report, at_least=1):
 
 
 def unchecked(report):
-    """The unchecked rows, but for fixes and computes without a reference and a total that fixes or kspace hide."""
-    excuses = {"fix": "no reference", "compute": "no reference", "total": "pushed by|share of kspace|before a run"}
+    """The unchecked rows, but for fixes and computes without a reference and what fixes hide."""
+    excuses = {"fix": "no reference", "compute": "no reference", "total": "pushed by|before a run"}
+    excuses["thermo"] = "rigid/small finds its bodies|taken from LAMMPS, and there is no other"
     rows = report.having("unchecked")
     return [row for row in rows if row.kind not in excuses or not re.search(excuses[row.kind], row.reason)]
 

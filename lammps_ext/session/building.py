@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from lammps_ext.engine.base import Engine
+from lammps_ext.session.fix_virial import KeepFixVirial
 from lammps_ext.session.live_view import RememberDefinitions
 from lammps_ext.session.outputs import WholeOutputs
 from lammps_ext.session.session import Session
@@ -23,7 +24,7 @@ def new_session(engine: Engine, checking: bool = False, fast_saed: bool = False)
     While `checking`, only what LAMMPS would refuse is mended, so that its wrong results stay there to be found.
     """
     session = Session(engine)
-    session.add_layers(Stage.CHECKS, RememberDefinitions())
+    session.add_layers(Stage.CHECKS, RememberDefinitions(), KeepFixVirial())
     session.add_layers(Stage.WHOLE_OUTPUTS, WholeOutputs())
     session.add_layers(
         Stage.WORKAROUNDS,

@@ -16,6 +16,7 @@ from lammps_ext.model.switches import YES
 from lammps_ext.model.units import THERMAL_UNITS
 from lammps_ext.reference.evaluation import TOLERANCE, Evaluation
 from lammps_ext.session.current import make_energy_current
+from lammps_ext.session.fix_virial import FIX_PRESSURE
 from lammps_ext.session.live_view import LiveView
 from lammps_ext.styles import thermal
 from lammps_ext.styles.traits import Trait
@@ -69,7 +70,7 @@ def check_thermo(view: LiveView) -> Report:
             energies = _energies(view, references)
         if energies and session.computes_ready:
             virials = {s.kind: s.lammps.virial for s in view.shares if s.kind == "kspace" and s.lammps}
-            held = _compare_row(view, Columns(view, references, energies, virials | {"fix": np.zeros(6)}))
+            held = _compare_row(view, Columns(view, references, energies, virials | {"fix": _fix_virial(view)}))
         if not held or any(_in_doubt(check) for check in held.values()):
             fresh = _compare_afresh(view, references, energies)
             _warn_of_stale_count(view, held, fresh, report)
@@ -80,6 +81,15 @@ def check_thermo(view: LiveView) -> Report:
         held = held | doubted or {"all": subject.verdict("unchecked", reason)}
     report.checks += held.values()
     return report
+
+
+def _fix_virial(view: LiveView) -> Floats:
+    """That of the last evaluation if constraints had it kept, and else none."""
+    kept = view.session.engine.call(Instance.has, "compute", FIX_PRESSURE)
+    if not kept or view.setting("vflag_global") != view.atoms.step:
+        return np.zeros(6)
+    unit = THERMAL_UNITS[view.units].pressure / thermal.volume(view)
+    return np.asarray(view.output("compute", FIX_PRESSURE, "vector") / unit)
 
 
 def _subject(view: LiveView) -> Subject:

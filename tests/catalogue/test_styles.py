@@ -39,10 +39,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::lammps_ext.LammpsWarning")
 
 def agreeing(report):
     assert not report.having("differs"), str(report)
-    assert {
-        check.kind for check in report.having("unchecked") if check.kind not in ("total", "fix", "compute", "thermo")
-    } <= {"kspace"}, str(report)
-    return {check.label for check in report.having("agrees") if check.kind in FORCE_KINDS}
+    assert not {check.kind for check in report.having("unchecked")} & {*FORCE_KINDS, "kspace"}, str(report)
+    return {check.label for check in report.having("agrees") if check.kind in (*FORCE_KINDS, "compute")}
 
 
 def test_every_style_has_a_case():
@@ -164,7 +162,7 @@ def test_hybrids_and_exclusions(sim, overlay):
 )
 def test_what_is_not_modelled_is_unchecked(sim1, commands, cause):
     sim1.command(MELT + commands)
-    (check,) = sim1.check().checks
+    (check,) = [check for check in sim1.check().checks if check.kind == "pair"]
     assert check.status == "unchecked"
     assert cause in check.reason
 
@@ -227,7 +225,7 @@ def test_a_cut_run_that_lacks_an_average_is_checked_so_far():
     )
     report = check_script(write("in.average", MELT + average), steps=7, patience=0)
     assert report.ok
-    assert "in.average:15" in report.having("unchecked")[0].reason
+    assert "in.average:15" in report.having("unchecked")[-1].reason
     with pytest.raises(LammpsError, match="Unknown command"):
         check_script(write("in.typo", MELT + "run 50\nrnu 50"), steps=7)
 

@@ -142,7 +142,7 @@ def test_mirror_entries_that_differ(sim1):
     sim1.command("pair_style nb3b/harmonic\npair_coeff * * p M O H")
     with pytest.warns(LammpsWarning, match="order of the atoms"):
         sim1.run(0)
-    (check,) = sim1.check().checks
+    (check,) = [check for check in sim1.check().checks if check.kind == "pair"]
     assert check.status == "differs"
     assert "O H M and O M H" in check.reason
 

@@ -57,7 +57,7 @@ def test_a_tail_that_a_script_loses_is_reported(sim1):
     sim1.command(MIXTURE)
     sim1.add(pair.Hybrid([TAILED, pair.Buck({(2, 2): (100, 0.2, 1)}, cutoff=2.5)]))
     sim1.command("pair_modify pair buck tail no")
-    assert differing(sim1.check()) == {("lj/cut", "tail")}
+    assert differing(sim1.check()) == {("lj/cut", "tail"), ("output", "pe"), ("output", "etail")}
 
 
 @pytest.mark.parametrize("later", ["labelmap clear", "labelmap clear\nlabelmap atom 1 B 2 A"])

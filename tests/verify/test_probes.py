@@ -21,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::lammps_ext.LammpsWarning")
 
 
 def test_a_sound_style_passes_every_probe():
-    done = cli("check", "--thorough", "--steps", 5, "-n", 2, write("in.melt", MELT + "run 100"))
+    done = cli("check", "--thorough", "-v", "--steps", 5, "-n", 2, write("in.melt", MELT + "run 100"))
     assert done.returncode == 0
     assert {line.split()[2] for line in done.stdout.split("\n") if line.startswith("probe")} == {*PROBES}
 
