@@ -14,6 +14,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from lammps_ext import io as io
     from lammps_ext import plot as plot
+    from lammps_ext import rules as rules
     from lammps_ext.batch.batch import Batch as Batch
     from lammps_ext.batch.results import Results as Results
     from lammps_ext.errors import CrashError as CrashError
@@ -66,6 +67,7 @@ _PLACES = {
     "check_script": "verify.script",
     "compute": "styles.compute",
     "plot": "plot",
+    "rules": "rules",
     "crystals": "model.crystals",
     "dihedral": "styles.dihedral",
     "improper": "styles.improper",

@@ -222,6 +222,28 @@ class Instance:
 
         return self.on_root(read)
 
+    def output_size(self) -> int:
+        """How much LAMMPS has printed, as a position for `output_from`."""
+
+        def size() -> int:
+            self.lmp.flush_buffers()
+            return self._screen.stat().st_size if self._screen else 0
+
+        return self.on_root(size)
+
+    def output_from(self, position: int) -> str:
+        """What LAMMPS has printed from a position on. This does not count as a call of `output`."""
+
+        def read() -> str:
+            if self._screen is None:
+                return ""
+            self.lmp.flush_buffers()
+            with open(self._screen, "rb") as stream:
+                stream.seek(position)
+                return stream.read().decode(errors="replace")
+
+        return self.on_root(read)
+
     def directory(self) -> str:
         return os.getcwd()
 

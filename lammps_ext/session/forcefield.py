@@ -114,7 +114,7 @@ def force_settings(session: Session, atoms: Snapshot, part: SubStyle) -> ForceSe
         raise NotModelledError("pair_modify special and pair_modify compute no are not modelled")
     around = replace(neighbour_list_settings(session, atoms), dielectric=dielectric)
     if "coul/long" in part.name:
-        g_ewald, error = _splitting(session, to_float(part.arguments[-1]))
+        g_ewald, error = splitting(session, to_float(part.arguments[-1]))
         around = replace(around, g_ewald=g_ewald, g_ewald_error=error)
     return replace(around, type_pairs=part.type_pairs if part.hybrid else None)
 
@@ -129,7 +129,7 @@ def _one_four(session: Session, atoms: Snapshot) -> tuple[Floats, Floats] | None
     return None
 
 
-def _splitting(session: Session, cutoff: float) -> tuple[float, float]:
+def splitting(session: Session, cutoff: float) -> tuple[float, float]:
     """The Ewald parameter g, and its relative error. Unless a command sets it, LAMMPS tells it only on the screen."""
     words = [word for words in session.state.kept.get("kspace_modify", []) for word in words]
     given = [to_float(value) for word, value in itertools.pairwise(words) if word == "gewald"]

@@ -95,7 +95,10 @@ class Interpreter:
 
     def _dispatch(self, command: Command, line: str) -> None:
         """Carry out a command. `line` is how it was written, before substitution."""
-        command = self._session.shorten(command)
+        with self._session.shortened(command) as short:
+            self._carry_out(short, line)
+
+    def _carry_out(self, command: Command, line: str) -> None:
         match command.name:
             case "if":
                 self._if(command)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -58,11 +59,16 @@ class LiveView(View):
 
     def __init__(self, session: Session, start: Snapshot | None = None) -> None:
         self.session, self.script, self.start, self.shares = session, session.state, start, []
-        atoms, labels = session.engine.call(take_snapshot, forces=False, signed=True), session.state.labels
-        self.atoms = atoms.replace(labels=labels) if any(labels.values()) else atoms
-        self._groups: dict[str, Bools] = {"all": np.ones(len(atoms), bool)}
+        self._groups: dict[str, Bools] = {}
+
+    @cached_property
+    def atoms(self) -> Snapshot:
+        atoms, labels = self.session.engine.call(take_snapshot, forces=False, signed=True), self.script.labels
+        return atoms.replace(labels=labels) if any(labels.values()) else atoms
 
     def group(self, name: str) -> Bools:
+        if name == "all":
+            return np.ones(len(self.atoms), bool)
         if name not in self._groups:
             self._groups[name] = members(self.session, name)
         return self._groups[name].copy()

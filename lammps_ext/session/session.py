@@ -6,7 +6,8 @@ import bisect
 import os
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
@@ -55,6 +56,11 @@ class Layer(Protocol):
     def __call__(self, session: Session, command: Command, send: Send) -> None: ...
 
 
+def _lengths(command: Command) -> tuple[str, ...]:
+    """The words of `run` or `minimize` up to its number of steps."""
+    return command.words[: 4 if command.name == "minimize" else 2]
+
+
 class Session:
     """Sends commands through `layers` to an engine, and keeps the record of what arrived.
 
@@ -90,6 +96,9 @@ class Session:
         self.before_line: Callable[[str], None] = lambda line: None
         #: May cut a script's `run` or `minimize` short. It sees a `run ... every` whole.
         self.shorten: Callable[[Command], Command] = lambda command: command
+        #: The `run` or `minimize` in progress as the script gave it, and whether that was cut.
+        self.asked_run: Command | None = None
+        self.run_is_cut = False
         #: The error that an evaluation outside a run is known to give here, if any.
         self.refuses_evaluation = ""
         self.warn: Callable[[str], None] = self._warn
@@ -124,6 +133,17 @@ class Session:
                 self._send(command)
         except Error as error:
             raise error.with_traceback(None) from None  # the way through the layers tells a user nothing
+
+    @contextmanager
+    def shortened(self, command: Command) -> Iterator[Command]:
+        """The command to carry out in place of a script's."""
+        short, outer = self.shorten(command), (self.asked_run, self.run_is_cut)
+        if command.name in ("run", "minimize"):
+            self.asked_run, self.run_is_cut = command, _lengths(short) != _lengths(command)
+        try:
+            yield short
+        finally:
+            self.asked_run, self.run_is_cut = outer
 
     def substitute(self, text: str, origin: str = "") -> str:
         """A text with the present values in place of its variables, except inside quotes."""

@@ -14,6 +14,8 @@ class Stage(IntEnum):
     SANDBOX = auto()
     #: Checks that see commands as the script gave them.
     CHECKS = auto()
+    #: Shows each run to the rules, after the checks that come before it.
+    RULES = auto()
     #: Keeps a job's log to one writer.
     LOG = auto()
     WORKAROUNDS = auto()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -69,6 +70,21 @@ class Share:
     sub_style: SubStyle | None = None
 
 
+@dataclass(frozen=True)
+class KspaceShare(Share):
+    """A kspace style's share, with its RMS force errors in force units.
+
+    `force_error` is measured against the converged sum, `requested_error` is what the script asked for, and
+    `explained_error` is what the method must be expected to make. `unit_force` is the force between two unit charges
+    1 Å apart, which makes them relative.
+    """
+
+    force_error: float = math.nan
+    requested_error: float = math.nan
+    explained_error: float = math.nan
+    unit_force: float = math.nan
+
+
 class View(ABC):
     """A simulation at one moment. Nothing here changes its trajectory.
 
@@ -77,8 +93,6 @@ class View(ABC):
 
     Attributes
     ----------
-    atoms
-        The whole system, with its type labels. A term that SHAKE or `delete_bonds` has switched off has a type below 1.
     script
         What the commands have set up, each with its file and line.
     start
@@ -87,10 +101,15 @@ class View(ABC):
         One for each force style in force, once those have been checked.
     """
 
-    atoms: Snapshot
     script: ScriptState
     start: Snapshot | None
     shares: list[Share]
+
+    @property
+    @abstractmethod
+    def atoms(self) -> Snapshot:
+        """The whole system, with its type labels. A term that SHAKE or `delete_bonds` has switched off has a type
+        below 1."""
 
     @property
     def units(self) -> str:

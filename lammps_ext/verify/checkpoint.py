@@ -6,10 +6,12 @@ from lammps_ext.engine.atoms import take_snapshot
 from lammps_ext.engine.instance import Instance
 from lammps_ext.model.command import Command
 from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.session.findings import Findings
 from lammps_ext.session.live_view import LiveView
 from lammps_ext.session.session import Send, Session
 from lammps_ext.session.stages import Stage
 from lammps_ext.styles.traits import Trait
+from lammps_ext.styles.view import Share
 from lammps_ext.verify.computes import check_computes, check_fixes
 from lammps_ext.verify.forces import check_forces
 from lammps_ext.verify.kspace import check_kspace
@@ -25,17 +27,16 @@ def check_now(session: Session, thorough: bool = False) -> Report:
     """Compare everything that has a reference, in the state that the simulation is in."""
     report = check_templates(session, session.templates)
     if session.engine.call(Instance.setting, "box_exist") or not report.checks:
-        report.extend(check_state(session))
+        report.extend(check_state(LiveView(session)))
         DefaultProbes().amend(session, report)
         if thorough:
             report.extend(probe(session))
     return report
 
 
-def check_state(session: Session, costly: bool | None = None, start: Snapshot | None = None) -> Report:
-    """Compare what depends on where the atoms are. `start` is the state in which the latest run began."""
-    view = LiveView(session, start)
-    report = Report(check_molecule_ids(session, view.atoms))  # the references take LAMMPS's IDs for their exclusions
+def check_state(view: LiveView, costly: bool | None = None) -> Report:
+    """Compare what depends on where the atoms are."""
+    report = Report(check_molecule_ids(view.session, view.atoms))  # the references' exclusions rest on LAMMPS's IDs
     report.extend(check_forces(view))
     report.extend(check_kspace(view))
     check_total(view, report)
@@ -55,9 +56,11 @@ class Checker:
         self._report = report
         self._start: Snapshot | None = None
         self._checked: tuple[int, int] | None = None
+        self._shares: list[Share] = []
 
     def attach(self, session: Session) -> None:
         session.add_layers(Stage.CHECKS, self)
+        session.add_layers(Stage.RULES, Findings(self._report.add_finding, shares=lambda: self._shares))
 
     def __call__(self, session: Session, command: Command, send: Send) -> None:
         """Check what a single command is responsible for."""
@@ -75,8 +78,10 @@ class Checker:
         elif command.name == "rerun":
             self._start = None
         if state != self._checked:
-            self._report.extend(check_state(session, False, self._start))
-            self._checked = state
+            self._shares = []  # they are as large as the system
+            view = LiveView(session, self._start)
+            self._report.extend(check_state(view, costly=False))
+            self._checked, self._shares = state, view.shares
         self._probe(session, may_be_thorough=not after)
         if after and session.state.having(Trait.COSTLY, "compute"):
             self._report.extend(check_computes(LiveView(session, self._start), costly=True))
@@ -94,5 +99,5 @@ class Checker:
     def finish(self, session: Session) -> None:
         """A script that never runs is checked as it ends."""
         if self._checked is None and session.engine.call(Instance.setting, "box_exist"):
-            self._report.extend(check_state(session))
+            self._report.extend(check_state(LiveView(session)))
             self._probe(session)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,12 +18,12 @@ from lammps_ext.model.units import coulomb_constant
 from lammps_ext.reference.evaluation import TOLERANCE, Evaluation
 from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.session.current import make_energy_current
-from lammps_ext.session.forcefield import _splitting, live_style
+from lammps_ext.session.forcefield import live_style, splitting
 from lammps_ext.session.live_view import LiveView
 from lammps_ext.session.loading import load_commands
 from lammps_ext.styles.kspace.solver import Converged, KspaceStyle, rms
 from lammps_ext.styles.registry import find_style, plain_name
-from lammps_ext.styles.view import Share
+from lammps_ext.styles.view import KspaceShare, Share
 from lammps_ext.verify.compare import VIRIAL_COMPONENTS, Subject
 from lammps_ext.verify.report import Check, Report
 
@@ -36,21 +35,6 @@ _FEW_ATOMS = 2000
 _CHARMM_COULOMB = 332.0716
 #: Each quantity changes by less than this times its scale times a relative change of g.
 _SENSITIVITY = {"energy": 3, "energy/atom": 3, "forces": 10, "virial": 3}
-
-
-@dataclass(frozen=True)
-class KspaceShare(Share):
-    """A kspace style's share, with its RMS force errors in force units.
-
-    `force_error` is measured against the converged sum, `requested_error` is what the script asked for, and
-    `explained_error` is what the method must be expected to make. `unit_force` is the force between two unit charges
-    1 Å apart, which makes them relative.
-    """
-
-    force_error: float = math.nan
-    requested_error: float = math.nan
-    explained_error: float = math.nan
-    unit_force: float = math.nan
 
 
 def check_kspace(view: LiveView) -> Report:
@@ -98,7 +82,7 @@ def _compare(view: LiveView, style: KspaceStyle, subject: Subject, live: bool) -
     """With `live`, LAMMPS has set the style up, and what it chose is used."""
     session, atoms = view.session, view.atoms
     cutoff = _typical_cutoff(view)
-    g, g_error = _splitting(session, cutoff)
+    g, g_error = splitting(session, cutoff)
     style = replace(style, g_ewald=g)
     if live:
         style = style.as_chosen(session.engine.call(Instance.output, everything=True))

@@ -11,6 +11,7 @@ from typing import Any
 from lammps_ext.engine.confinement import PROTECTIONS
 from lammps_ext.io.text import PathLike, write_text
 from lammps_ext.model.display import html_table
+from lammps_ext.rules.finding import Finding
 from lammps_ext.verify.check import Check, Status
 from lammps_ext.verify.tables import Thing, comparison_rows, format_table, format_things, hanging, things_of
 
@@ -29,12 +30,20 @@ class Report:
     """Checks and warnings. It prints as a table.
 
     For a script, `protection` names what kept it from the user's files, and `stopped` is the error that ended it.
+    `findings` has the mistakes that the rules found, and `undecided` the rules for which a run was cut too short.
     """
 
     checks: list[Check] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     protection: str = ""
     stopped: str = ""
+    findings: list[Finding] = field(default_factory=list)
+    undecided: list[Finding] = field(default_factory=list)
+
+    def add_finding(self, finding: Finding) -> None:
+        held = self.undecided if finding.severity == "undecided" else self.findings
+        if all(finding.key != other.key for other in held):
+            held.append(finding)
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
@@ -44,6 +53,8 @@ class Report:
         self.checks += other.checks
         for message in other.warnings:
             self.warn(message)
+        for finding in [*other.findings, *other.undecided]:
+            self.add_finding(finding)
         self.protection = other.protection or self.protection
 
     def drain(self) -> Report:
@@ -77,8 +88,8 @@ class Report:
 
     @property
     def strict_exit_status(self) -> int:
-        """As `exit_status`, but 1 in place of 0 if anything is unchecked."""
-        return self.exit_status or (1 if self.having("unchecked") else 0)
+        """As `exit_status`, but 1 in place of 0 if anything is unchecked or there is a finding."""
+        return self.exit_status or (1 if self.having("unchecked") or self.findings else 0)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. NaN and infinity, which JSON lacks, are null."""
@@ -88,6 +99,9 @@ class Report:
             for check in self.checks
         ]
         content = {"format_version": FORMAT_VERSION, "ok": self.ok, "checks": checks, "warnings": list(self.warnings)}
+        content["findings"] = [finding.to_dict() for finding in self.findings]
+        if self.undecided:
+            content["undecided"] = [finding.to_dict() for finding in self.undecided]
         return content | {name: text for name in ("protection", "stopped") if (text := getattr(self, name))}
 
     def write_json(self, path: PathLike) -> None:
@@ -139,7 +153,8 @@ class Report:
         """The report for a person: a line for each thing, or with `verbose` a row for each comparison."""
         table = format_table(self.rows()) if verbose else format_things(self.things())
         remarks = [hanging(f"{label + ':':<11}", text) for label, text in self._shown_remarks(verbose)]
-        return "\n\n".join(filter(None, [table, "\n".join(remarks), self.summary()]))
+        findings = [hanging(f"{finding.severity + ':':<11}", str(finding)) for finding in self.findings]
+        return "\n\n".join(filter(None, [table, "\n".join(remarks), "\n".join(findings), self.summary()]))
 
     def _shown_remarks(self, verbose: bool) -> list[tuple[str, str]]:
         return [(label, text) for label, text in self.remarks() if verbose or label != "unchecked"]

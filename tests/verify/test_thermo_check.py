@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from lammps_ext.model.units import UNIT_SYSTEMS
+from lammps_ext.session.live_view import LiveView
 from lammps_ext.verify.checkpoint import check_state
 
 COLUMNS = "temp ke pe etotal enthalpy evdwl ecoul epair etail press pxx pyy pzz pxy pxz pyz vol density"
@@ -29,7 +30,7 @@ def gas(sim, units="lj", dimension=3):
 
 
 def statuses(sim):
-    return {c.quantity: c.status for c in check_state(sim.session).checks if c.kind == "thermo"}
+    return {c.quantity: c.status for c in check_state(LiveView(sim.session)).checks if c.kind == "thermo"}
 
 
 ALL_AGREE = dict.fromkeys(COLUMNS.split(), "agrees")
@@ -83,7 +84,7 @@ def test_a_thousandth_in_the_pressure_is_caught(sim1):
     gas(sim1)
     send(sim1, "velocity all set 1 1 1; velocity two set 0.18 0.18 0.18; group rest subtract all two")
     sim1.session.unrecorded("compute t rest temp", "compute p all pressure t", "thermo_modify press p")
-    check = next(c for c in check_state(sim1.session).checks if c.quantity == "press")
+    check = next(c for c in check_state(LiveView(sim1.session)).checks if c.quantity == "press")
     assert check.status == "differs"
     assert abs(check.lammps / check.reference - 1) < 2e-3
 
