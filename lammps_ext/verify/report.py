@@ -31,6 +31,8 @@ class Report:
 
     For a script, `protection` names what kept it from the user's files, and `stopped` is the error that ended it.
     `findings` has the mistakes that the rules found, and `undecided` the rules for which a run was cut too short.
+    `silenced` has the findings that were ignored by request, and `defaults` a sentence for each default of LAMMPS that
+    is silently in force.
     """
 
     checks: list[Check] = field(default_factory=list)
@@ -39,10 +41,12 @@ class Report:
     stopped: str = ""
     findings: list[Finding] = field(default_factory=list)
     undecided: list[Finding] = field(default_factory=list)
+    silenced: list[Finding] = field(default_factory=list)
+    defaults: list[str] = field(default_factory=list)
 
     def add_finding(self, finding: Finding) -> None:
         held = self.undecided if finding.severity == "undecided" else self.findings
-        if all(finding.key != other.key for other in held):
+        if finding.key not in _keys(held):
             held.append(finding)
 
     def warn(self, message: str) -> None:
@@ -55,6 +59,8 @@ class Report:
             self.warn(message)
         for finding in [*other.findings, *other.undecided]:
             self.add_finding(finding)
+        self.silenced += [finding for finding in other.silenced if finding.key not in _keys(self.silenced)]
+        self.defaults += [sentence for sentence in other.defaults if sentence not in self.defaults]
         self.protection = other.protection or self.protection
 
     def drain(self) -> Report:
@@ -100,8 +106,10 @@ class Report:
         ]
         content = {"format_version": FORMAT_VERSION, "ok": self.ok, "checks": checks, "warnings": list(self.warnings)}
         content["findings"] = [finding.to_dict() for finding in self.findings]
-        if self.undecided:
-            content["undecided"] = [finding.to_dict() for finding in self.undecided]
+        content["defaults"] = list(self.defaults)
+        for name, findings in (("undecided", self.undecided), ("silenced", self.silenced)):
+            if findings:
+                content[name] = [finding.to_dict() for finding in findings]
         return content | {name: text for name in ("protection", "stopped") if (text := getattr(self, name))}
 
     def write_json(self, path: PathLike) -> None:
@@ -168,6 +176,10 @@ class Report:
         rows = [[thing.verdict, thing.label, thing.description] for thing in self.things()]
         remarks = [f"{label}: {text}" for label, text in self._shown_remarks(verbose=False)]
         return html_table([["status", "what", "result"], *rows] if rows else [], [*remarks, self.summary()])
+
+
+def _keys(findings: Sequence[Finding]) -> set[tuple[str, ...]]:
+    return {finding.key for finding in findings}
 
 
 def _listed(things: Sequence[Thing]) -> str:
