@@ -29,10 +29,23 @@ class Trait(Enum):
     SOLVES_CHARGES = "it solves for charges only to its own accuracy"
     IN_FORCE_FIELD = "it is a fix that belongs to the force field"
     COSTLY = "it can take LAMMPS minutes"
+    INTEGRATES = "it is a fix that moves the atoms of its group in each step"
+    THERMOSTATS = "it is a fix that holds its group at a temperature"
+    BAROSTATS = "it is a fix that changes the box during a run to hold a pressure"
 
 
 _SOLVERS = r"^(qeq|acks2|qtpie|polarize|electrode)/"
+#: Fixes that integrate and thermostat at once. The plain rigid styles do so only with their keyword `langevin`.
+_INTEGRATING_THERMOSTATS = (
+    r"(nvt|npt|rigid/n[vp]t|pimd|brownian)(/.*)?|tgn[vp]t/drude|nve/dotc/langevin|bocs|ffl|gjf|gl[de]|pafi|qbmsst|tfmc"
+)
 _WITHOUT_A_CLASS = {
+    Trait.INTEGRATES: rf"^({_INTEGRATING_THERMOSTATS}|(nve|nph|rigid|mvv)(/.*)?|(meso/|python/)?move|nphug|nvk|msst|ipi"
+    r"|poems|rheo|sph|smd/(integrate_[tu]lsph|move_tri_surf))$",
+    Trait.THERMOSTATS: rf"^({_INTEGRATING_THERMOSTATS}|(langevin|ttm)(/.*)?|temp/(berendsen|cs(ld|vr)|rescale(/eff)?)"
+    r"|nphug|qtb)$",
+    Trait.BAROSTATS: r"^((rigid/)?np[th](/.*)?|press/(berendsen|langevin)|tgnpt/drude|deform/pressure|nphug|bocs"
+    r"|(qb)?msst)$",
     # tgnvt and tgnpt crash if their output is read before a run has set them up, and phonon if a second run ends.
     Trait.KEEPS_STATE: r"dpd|brownian|dsmc|^(multi/lucy|qeq|acks2|qtpie|electrode|polarize|balance|neb|pimd|atc|tgn"
     r"|phonon)",
