@@ -34,6 +34,8 @@ class Findings:
         self._start: Snapshot | None = None
         self._position = 0
         self._has_cut = False
+        #: If set, it is given each run that has ended, with its output, and whether it failed.
+        self.keep_run: Callable[[Session, Run, bool], None] | None = None
 
     def __call__(self, session: Session, command: Command, send: Send) -> None:
         if not session.engine.call(Instance.setting, "box_exist"):
@@ -47,6 +49,9 @@ class Findings:
         except LammpsError as error:
             failure = error
             self._ask(lambda rule: rule.failed(failure, run))
+            if self.keep_run:
+                output = session.engine.call(Instance.output_from, self._position)
+                self.keep_run(session, replace(run, output=output), True)
             raise
         if not session.run_goes_on:
             self._end(session, run)
@@ -71,6 +76,8 @@ class Findings:
         output = session.engine.call(Instance.output_from, self._position)
         run, view = replace(begun, last_step=step, last_count=count, output=output), LiveView(session, self._start)
         self._run = self._start = None
+        if self.keep_run:
+            self.keep_run(session, run, False)
         self._ask(lambda rule: rule.after(view, run))
 
     def _ask(self, question: Callable[[Rule], Iterable[Finding]]) -> None:

@@ -51,6 +51,7 @@ class Interpreter:
 
     def run_text(self, text: str, name: str = "") -> int:
         """Run commands. Returns the status that `quit` gave, or 0."""
+        self._session.keep_source(name, text)
         return self._start(_Source(name, list(logical_lines(text))))
 
     def run_command(self, command: Command) -> int:
@@ -168,6 +169,7 @@ class Interpreter:
             text = self._session.engine.once(lambda: read_text(path, MAX_SCRIPT_TEXT))
         except InputError as error:
             raise _refusal(command, str(error)) from None
+        self._session.keep_source(name, text)
         return _Source(name, list(logical_lines(text)))
 
     def _include(self, command: Command) -> None:

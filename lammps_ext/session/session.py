@@ -94,6 +94,8 @@ class Session:
         self.locate: Callable[[str], Path] = lambda name: Path(engine.directory, name)
         #: Called with each line of a script before its variables are substituted.
         self.before_line: Callable[[str], None] = lambda line: None
+        #: Called with the name and the text of each script that is opened.
+        self.keep_source: Callable[[str, str], None] = lambda name, text: None
         #: May cut a script's `run` or `minimize` short. It sees a `run ... every` whole.
         self.shorten: Callable[[Command], Command] = lambda command: command
         #: The `run` or `minimize` in progress as the script gave it, and whether that was cut.

@@ -6,6 +6,7 @@ from lammps_ext.engine.atoms import take_snapshot
 from lammps_ext.engine.instance import Instance
 from lammps_ext.model.command import Command
 from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.rules.run import Run
 from lammps_ext.session.findings import Findings
 from lammps_ext.session.live_view import LiveView
 from lammps_ext.session.session import Send, Session
@@ -18,9 +19,13 @@ from lammps_ext.verify.kspace import check_kspace
 from lammps_ext.verify.molecules import check_molecule_ids, check_templates
 from lammps_ext.verify.probes.default import MAX_PROBED, DefaultProbes
 from lammps_ext.verify.probes.thorough import probe
+from lammps_ext.verify.record import RunRecord
 from lammps_ext.verify.report import Report
 from lammps_ext.verify.thermo import check_thermo
 from lammps_ext.verify.total import check_total
+
+#: A script of more characters than this is not kept in the report.
+MAX_KEPT_SOURCE = 4 << 20
 
 
 def check_now(session: Session, thorough: bool = False) -> Report:
@@ -60,7 +65,17 @@ class Checker:
 
     def attach(self, session: Session) -> None:
         session.add_layers(Stage.CHECKS, self)
-        session.add_layers(Stage.RULES, Findings(self._report.add_finding, shares=lambda: self._shares))
+        findings = Findings(self._report.add_finding, shares=lambda: self._shares)
+        findings.keep_run = self._keep_run
+        session.add_layers(Stage.RULES, findings)
+        session.keep_source = self._keep_source
+
+    def _keep_run(self, session: Session, run: Run, failed: bool) -> None:
+        self._report.runs.append(RunRecord.of(session, run, failed))
+
+    def _keep_source(self, name: str, text: str) -> None:
+        if len(text) <= MAX_KEPT_SOURCE:
+            self._report.sources[name] = text
 
     def __call__(self, session: Session, command: Command, send: Send) -> None:
         """Check what a single command is responsible for."""

@@ -13,6 +13,7 @@ from lammps_ext.io.text import PathLike, write_text
 from lammps_ext.model.display import html_table
 from lammps_ext.rules.finding import Finding
 from lammps_ext.verify.check import Check, Status
+from lammps_ext.verify.record import RunRecord
 from lammps_ext.verify.tables import Thing, comparison_rows, format_table, format_things, hanging, things_of
 
 __all__ = ["Check", "Report", "Status"]
@@ -33,6 +34,7 @@ class Report:
     `findings` has the mistakes that the rules found, and `undecided` the rules for which a run was cut too short.
     `silenced` has the findings that were ignored by request, and `defaults` a sentence for each default of LAMMPS that
     is silently in force.
+    `runs` has the thermo output of each run, and `sources` the text of the script and of the files that it includes.
     """
 
     checks: list[Check] = field(default_factory=list)
@@ -43,6 +45,8 @@ class Report:
     undecided: list[Finding] = field(default_factory=list)
     silenced: list[Finding] = field(default_factory=list)
     defaults: list[str] = field(default_factory=list)
+    runs: list[RunRecord] = field(default_factory=list)
+    sources: dict[str, str] = field(default_factory=dict)
 
     def add_finding(self, finding: Finding) -> None:
         held = self.undecided if finding.severity == "undecided" else self.findings
@@ -55,6 +59,8 @@ class Report:
 
     def extend(self, other: Report) -> None:
         self.checks += other.checks
+        self.runs += other.runs
+        self.sources |= other.sources
         for message in other.warnings:
             self.warn(message)
         for finding in [*other.findings, *other.undecided]:
