@@ -76,13 +76,14 @@ class KspaceShare(Share):
 
     `force_error` is measured against the converged sum, `requested_error` is what the script asked for, and
     `explained_error` is what the method must be expected to make. `unit_force` is the force between two unit charges
-    1 Å apart, which makes them relative.
+    1 Å apart, which makes them relative. `g_ewald` is the splitting parameter, or NaN while LAMMPS has yet to choose.
     """
 
     force_error: float = math.nan
     requested_error: float = math.nan
     explained_error: float = math.nan
     unit_force: float = math.nan
+    g_ewald: float = math.nan
 
 
 class View(ABC):

@@ -105,6 +105,7 @@ def _compare(view: LiveView, style: KspaceStyle, subject: Subject, live: bool) -
         requested_error=requested,
         explained_error=explained["forces"],
         unit_force=unit_force,
+        g_ewald=g if live else np.nan,
     )
     energy, forces, virial = _checks(subject, share, lammps, reference, explained)
     if caveat := style.caveat(atoms):
