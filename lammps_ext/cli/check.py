@@ -7,7 +7,14 @@ from pathlib import Path
 import click
 
 from lammps_ext.cli.outputs import WritingCommand, refuse_replacing, writable
-from lammps_ext.cli.shared import INPUT_FILE, rank_counts_option, status_line, styles_option, variables_option
+from lammps_ext.cli.shared import (
+    INPUT_FILE,
+    ignore_option,
+    rank_counts_option,
+    status_line,
+    styles_option,
+    variables_option,
+)
 from lammps_ext.errors import Error
 
 
@@ -26,7 +33,8 @@ from lammps_ext.errors import Error
 )
 @click.option("--thorough", is_flag=True, help="Also probe the force styles in ways that need no reference.")
 @click.option("-v", "verbose", is_flag=True, help="Show a row for each comparison.")
-@click.option("--strict", is_flag=True, help="Fail if anything is unchecked.")
+@ignore_option
+@click.option("--strict", is_flag=True, help="Fail if there is a finding, or anything is unchecked.")
 @click.option("--json", "json_path", type=Path, metavar="FILE", callback=writable, help="Write the report as JSON.")
 def command(
     script: Path,
@@ -36,6 +44,7 @@ def command(
     patience: float,
     thorough: bool,
     verbose: bool,
+    ignore: tuple[str, ...],
     strict: bool,
     json_path: Path | None,
 ) -> int:
@@ -50,7 +59,7 @@ def command(
     refuse_replacing({"--json": json_path}, script_inputs(script, script.parent, values))
     try:
         with status_line() as progress:
-            report = check_script(script, ranks, variables, steps, thorough, progress, patience)
+            report = check_script(script, ranks, variables, steps, thorough, progress, patience, ignore=ignore)
     except Error as error:
         if error.report is None:
             raise

@@ -40,6 +40,9 @@ variables_option = click.option(
     "--var", "variables", nargs=2, multiple=True, metavar="NAME VALUE", callback=_variables,
     help="Set an index variable, as lmp -var does.",
 )  # fmt: skip
+ignore_option = click.option(
+    "--ignore", multiple=True, metavar="ID,...", help="Silence the findings of these rules. See `lammps-ext rules`."
+)
 ranks_option = click.option("-n", "ranks", type=click.IntRange(min=1), default=1, metavar="RANKS", help="MPI ranks.")
 rank_counts_option = click.option(
     "-n", "ranks", default="1", metavar="1,2", callback=_rank_counts, help="The numbers of MPI ranks to run on."
@@ -69,7 +72,8 @@ class ListCommand(WritingCommand):
         for word in args:
             if word.partition("=")[0] in options or word.startswith("--"):
                 option = options.get(word)
-                listing, values = word if option and option.multiple and option.nargs == 1 else "", 0
+                takes_list = option and option.multiple and option.nargs == 1 and word != "--ignore"
+                listing, values = word if takes_list else "", 0
                 spread += [word, LIST_START, word] if word == "--sweep" else [word]
             else:
                 spread += [listing, word] if listing and values else [word]
@@ -134,5 +138,5 @@ styles_option = click.option(
     metavar="FILE.py",
     callback=_load_styles,
     expose_value=False,
-    help="Run a Python file that registers references of your own.",
+    help="Run a Python file that registers references or rules of your own.",
 )

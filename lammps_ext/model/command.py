@@ -162,7 +162,19 @@ def split(text: str) -> list[str]:
 
 
 def logical_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Each command of a script, with the number of its first line. Joins `&` lines and triple quotes.
+    """Each command of a script, without its comment, and the number of its first line."""
+    for number, line in commented_lines(text):
+        if command := strip_comment(line):
+            yield number, command
+
+
+def origin_of(script: str, line: int) -> str:
+    """A place in a script as messages give it."""
+    return f"{script}:{line}" if script else f"line {line}"
+
+
+def commented_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Each line of a script with its comment, and the number on which it begins. Joins `&` lines and triple quotes.
 
     As in LAMMPS, blank lines inside a command are dropped, and an `&` that ends the text is a word.
     """
@@ -177,8 +189,7 @@ def logical_lines(text: str) -> Iterator[tuple[int, str]]:
         elif number < len(lines) and triples % 2:
             pending += "\n"
         else:
-            if command := strip_comment(pending):
-                yield first, command
+            yield first, pending
             pending, first, triples = "", 0, 0
 
 

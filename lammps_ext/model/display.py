@@ -8,6 +8,7 @@ from html import escape
 #: A longer table shows its two ends.
 MAX_ROWS = 12
 _COLOURS = {"agrees": "#1a7f37", "ok": "#1a7f37", "differs": "#cf222e", "failed": "#cf222e", "timeout": "#cf222e"}
+_COLOURS |= {"error": "#cf222e", "warning": "#9a6700"}
 
 
 def ends(count: int) -> list[int | None]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import pkgutil
+import re
 from collections.abc import Iterable
 from functools import cache
 from importlib import import_module
@@ -12,6 +13,7 @@ from typing import ClassVar, TypeVar
 from lammps_ext.errors import InputError, LammpsError
 from lammps_ext.rules.finding import Finding, Severity
 from lammps_ext.rules.run import Run
+from lammps_ext.styles.registry import is_ours
 from lammps_ext.styles.view import View
 
 
@@ -65,7 +67,10 @@ def register_rule(cls: _R) -> _R:
     """A class decorator that makes a rule part of every later check."""
     if not (isinstance(cls, type) and issubclass(cls, Rule) and hasattr(cls, "id")):
         raise InputError(f"{cls!r} must derive from rules.Rule and have an id")
-    _RULES[cls.id] = cls
+    if not (isinstance(cls.id, str) and re.fullmatch(r"[\w./-]+", cls.id)):
+        raise InputError(f"a rule's id must be one word such as 'hot-start', not {cls.id!r}")
+    if cls.id not in _RULES or not is_ours(cls):  # a user's own wins, whichever comes first
+        _RULES[cls.id] = cls
     return cls
 
 
@@ -79,3 +84,8 @@ def registered_rules() -> dict[str, type[Rule]]:
     """Every rule, in the order of the IDs."""
     _load_ours()
     return dict(sorted(_RULES.items()))
+
+
+def users_rules() -> list[type[Rule]]:
+    """The rules that a user has registered."""
+    return [rule for rule in _RULES.values() if not is_ours(rule)]

@@ -12,6 +12,7 @@ from lammps_ext.model.command import (
     has_unmatched_quote,
     is_integer,
     logical_lines,
+    origin_of,
     quote,
     render,
     split,
@@ -51,8 +52,7 @@ class Interpreter:
 
     def run_text(self, text: str, name: str = "") -> int:
         """Run commands. Returns the status that `quit` gave, or 0."""
-        self._session.keep_source(name, text)
-        return self._start(_Source(name, list(logical_lines(text))))
+        return self._start(self._source(text, name))
 
     def run_command(self, command: Command) -> int:
         """Run one command whose words need no substitution. Returns the status that `quit` gave, or 0."""
@@ -77,7 +77,7 @@ class Interpreter:
         while (source := self._sources[-1]).position < len(source.lines):
             number, line = source.lines[source.position]
             source.position += 1
-            self._line(line, f"{source.name}:{number}" if source.name else f"line {number}")
+            self._line(line, origin_of(source.name, number))
         if self._label:
             raise _refusal(self._label[1], f"there is no 'label {self._label[0]}' to jump to")
         self._sources.pop()
@@ -169,7 +169,11 @@ class Interpreter:
             text = self._session.engine.once(lambda: read_text(path, MAX_SCRIPT_TEXT))
         except InputError as error:
             raise _refusal(command, str(error)) from None
+        return self._source(text, name)
+
+    def _source(self, text: str, name: str) -> _Source:
         self._session.keep_source(name, text)
+        self._session.silence.read_comments(text, name, self._session.warn)
         return _Source(name, list(logical_lines(text)))
 
     def _include(self, command: Command) -> None:

@@ -18,6 +18,7 @@ from lammps_ext.engine.segments import Segment, expand_after
 from lammps_ext.errors import Error, LammpsWarning
 from lammps_ext.io.text import write_text
 from lammps_ext.model.command import NO, Command, render
+from lammps_ext.rules.silence import Silence
 from lammps_ext.session.stages import Stage
 from lammps_ext.styles.base import Wrapper
 from lammps_ext.styles.recorded import Definition
@@ -104,6 +105,8 @@ class Session:
         #: The error that an evaluation outside a run is known to give here, if any.
         self.refuses_evaluation = ""
         self.warn: Callable[[str], None] = self._warn
+        #: The findings that are ignored. Unlike a feature, it outlasts `clear`.
+        self.silence = Silence()
         self.changes = 0
         self._probed = False
 

@@ -13,6 +13,7 @@ from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.worker import Rank
 from lammps_ext.errors import LammpsError
 from lammps_ext.model.command import Command
+from lammps_ext.rules import register_rule
 from lammps_ext.session.building import new_session
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.sandbox import sandboxed
@@ -33,18 +34,19 @@ MAX_KEPT_ATOMS = 5_000_000
 
 @dataclass(frozen=True)
 class Plan:
-    """What to run. `styles` has the user's own, pickled. `spared` has the runs around which LAMMPS is not asked for
-    an evaluation of the package's own, each with the error that this gave."""
+    """What to run. `classes` has the user's own styles and rules, pickled. `spared` has the runs around which LAMMPS
+    is not asked for an evaluation of the package's own, each with the error that this gave."""
 
     name: str
     home: Path
     text: str
     variables: Mapping[str, str]
-    styles: bytes
+    classes: bytes
     lengths: Lengths
     spared: Mapping[int, str] = field(default_factory=dict)
     thorough: bool = False
     keep_states: bool = False
+    ignore: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -69,8 +71,11 @@ class _Pass:
         self._rank, self._plan = rank, plan
         self._run = -1
         self._limit: int | None = None
-        for name, style in pickle.loads(plan.styles):
+        styles, rules = pickle.loads(plan.classes)
+        for name, style in styles:
             register(name)(style)
+        for rule in rules:
+            register_rule(rule)
 
     def _tell(self, news: Report | Progress) -> None:
         if self._rank.comm.Get_rank() == 0:
@@ -116,6 +121,7 @@ class _Pass:
             session.add_layers(Stage.CHECKS, Watch(shown))
             session.add_layers(Stage.JOURNAL, journal)
             session.warn = self.report.warn
+            session.silence.everywhere.update(self._plan.ignore)
             session.shorten = lambda command: self._shortened(session, command)
             sandbox.attach(session)
             session.add_layers(Stage.OUTPUT_FOLDERS, HarmlessOutputs(sandbox))

@@ -14,6 +14,7 @@ from lammps_ext.session.stages import Stage
 from lammps_ext.styles.traits import Trait
 from lammps_ext.styles.view import Share
 from lammps_ext.verify.computes import check_computes, check_fixes
+from lammps_ext.verify.defaults import Defaults
 from lammps_ext.verify.forces import check_forces
 from lammps_ext.verify.kspace import check_kspace
 from lammps_ext.verify.molecules import check_molecule_ids, check_templates
@@ -32,7 +33,9 @@ def check_now(session: Session, thorough: bool = False) -> Report:
     """Compare everything that has a reference, in the state that the simulation is in."""
     report = check_templates(session, session.templates)
     if session.engine.call(Instance.setting, "box_exist") or not report.checks:
-        report.extend(check_state(LiveView(session)))
+        view = LiveView(session)
+        report.extend(check_state(view))
+        Defaults(report.add_default).state(view, is_dynamics=_takes_steps(session.state.latest.get("run", ())))
         DefaultProbes().amend(session, report)
         if thorough:
             report.extend(probe(session))
@@ -51,12 +54,17 @@ def check_state(view: LiveView, costly: bool | None = None) -> Report:
     return report
 
 
+def _takes_steps(run_arguments: tuple[str, ...]) -> bool:
+    return run_arguments[:1] not in ((), ("0",))
+
+
 class Checker:
     """Checks a script around each run, into one report. A state that has just been checked is not checked again."""
 
     def __init__(self, report: Report, thorough: bool = False) -> None:
         self._thorough = thorough
         self._default_probes = DefaultProbes()
+        self._defaults = Defaults(report.add_default)
         self._probed: set[str] = set()
         self._report = report
         self._start: Snapshot | None = None
@@ -68,6 +76,7 @@ class Checker:
         findings = Findings(self._report.add_finding, shares=lambda: self._shares)
         findings.keep_run = self._keep_run
         session.add_layers(Stage.RULES, findings)
+        session.silence.note = self._report.add_silenced
         session.keep_source = self._keep_source
 
     def _keep_run(self, session: Session, run: Run, failed: bool) -> None:
@@ -92,11 +101,14 @@ class Checker:
             self._start = session.engine.call(take_snapshot, forces=False, signed=True)
         elif command.name == "rerun":
             self._start = None
+        view = LiveView(session, self._start)
         if state != self._checked:
             self._shares = []  # they are as large as the system
-            view = LiveView(session, self._start)
             self._report.extend(check_state(view, costly=False))
             self._checked, self._shares = state, view.shares
+        if after:
+            asked = session.asked_run or command
+            self._defaults.state(view, is_dynamics=asked.name == "run" and _takes_steps(asked.arguments))
         self._probe(session, may_be_thorough=not after)
         if after and session.state.having(Trait.COSTLY, "compute"):
             self._report.extend(check_computes(LiveView(session, self._start), costly=True))
@@ -113,6 +125,10 @@ class Checker:
 
     def finish(self, session: Session) -> None:
         """A script that never runs is checked as it ends."""
-        if self._checked is None and session.engine.call(Instance.setting, "box_exist"):
-            self._report.extend(check_state(LiveView(session)))
+        if not session.engine.call(Instance.setting, "box_exist"):
+            return
+        view = LiveView(session)
+        if self._checked is None:
+            self._report.extend(check_state(view))
             self._probe(session)
+        self._defaults.state(view)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -14,7 +15,15 @@ from lammps_ext.model.display import html_table
 from lammps_ext.rules.finding import Finding
 from lammps_ext.verify.check import Check, Status
 from lammps_ext.verify.record import RunRecord
-from lammps_ext.verify.tables import Thing, comparison_rows, format_table, format_things, hanging, things_of
+from lammps_ext.verify.tables import (
+    Thing,
+    comparison_rows,
+    format_finding,
+    format_remarks,
+    format_table,
+    format_things,
+    things_of,
+)
 
 __all__ = ["Check", "Report", "Status"]
 
@@ -53,6 +62,20 @@ class Report:
         if finding.key not in _keys(held):
             held.append(finding)
 
+    def add_silenced(self, finding: Finding) -> None:
+        if finding.severity != "undecided" and finding.key not in _keys(self.silenced):
+            self.silenced.append(finding)
+
+    def silence(self, ids: Collection[str]) -> None:
+        """Move the findings of these rules to `silenced`."""
+        self.silenced += [finding for finding in self.findings if finding.id in ids]
+        self.findings = [finding for finding in self.findings if finding.id not in ids]
+        self.undecided = [finding for finding in self.undecided if finding.id not in ids]
+
+    def add_default(self, sentence: str) -> None:
+        if sentence not in self.defaults:
+            self.defaults.append(sentence)
+
     def warn(self, message: str) -> None:
         if message not in self.warnings:
             self.warnings.append(message)
@@ -65,8 +88,10 @@ class Report:
             self.warn(message)
         for finding in [*other.findings, *other.undecided]:
             self.add_finding(finding)
-        self.silenced += [finding for finding in other.silenced if finding.key not in _keys(self.silenced)]
-        self.defaults += [sentence for sentence in other.defaults if sentence not in self.defaults]
+        for finding in other.silenced:
+            self.add_silenced(finding)
+        for sentence in other.defaults:
+            self.add_default(sentence)
         self.protection = other.protection or self.protection
 
     def drain(self) -> Report:
@@ -147,8 +172,22 @@ class Report:
             found.append(("stopped", " ".join(self.stopped.split())))
         return found
 
+    def worst_first(self) -> list[Finding]:
+        """The findings: errors and then warnings, each in the order in which they were found."""
+        return sorted(self.findings, key=lambda finding: finding.severity != "error")
+
+    def closing_remarks(self) -> list[tuple[str, str]]:
+        """What follows the findings, with a label each: the undecided rules, the silenced ones, and the defaults."""
+        remarks = []
+        if ids := _ids(self.undecided):
+            need, remedy = "needs" if len(ids) == 1 else "need", _longest(self.undecided)
+            remarks.append(("undecided", f"{', '.join(ids)} {need} a longer run than --steps left. {remedy}"))
+        if ids := _ids(self.silenced):
+            remarks.append(("silenced", f"{_counted(len(self.silenced), 'finding')} of {', '.join(ids)}"))
+        return remarks + [("default", sentence) for sentence in self.defaults]
+
     def summary(self) -> str:
-        """The last line. It begins with OK only if every force style was compared."""
+        """The last line. It begins with OK only if every force style was compared, and it counts the findings."""
         things = self.things()
         styles = [thing for thing in things if thing.kind in _FORCE_STYLES]
         compared = [thing for thing in styles if not thing.having("unchecked")]
@@ -157,18 +196,26 @@ class Report:
         verdict = {0: "OK", 1: "DIFFERS", 2: "STOPPED", 3: "NOTHING CHECKED"}[self.exit_status]
         if verdict == "OK" and unchecked:
             verdict = "OK AS FAR AS CHECKED" if len(compared) == len(styles) else "PARTLY CHECKED"
-        parts = [_listed(differing)] if differing else []
+        parts = [_listed([thing.label for thing in differing])] if differing else []
+        if self.findings:
+            but = "but " if self.ok else ""
+            parts.append(f"{but}{_counted(len(self.findings), 'finding')} ({_listed(_ids(self.worst_first()))})")
         parts.append(f"{len(compared)} of {len(styles)} force styles compared" if styles else "no force style")
         parts.append(f"{len(self.having('agrees'))} comparisons agree")
-        parts.append(f"unchecked: {_listed(unchecked)}" if unchecked else "nothing is unchecked")
+        labels = [thing.label for thing in unchecked]
+        parts.append(f"unchecked: {_listed(labels)}" if labels else "nothing is unchecked")
+        if self.undecided:
+            parts.append(f"{_counted(len(_ids(self.undecided)), 'rule')} undecided")
+        if self.silenced:
+            parts.append(f"{_counted(len(self.silenced), 'finding')} silenced")
         return f"{verdict}: {'; '.join(parts)}"
 
     def text(self, verbose: bool = False) -> str:
         """The report for a person: a line for each thing, or with `verbose` a row for each comparison."""
         table = format_table(self.rows()) if verbose else format_things(self.things())
-        remarks = [hanging(f"{label + ':':<11}", text) for label, text in self._shown_remarks(verbose)]
-        findings = [hanging(f"{finding.severity + ':':<11}", str(finding)) for finding in self.findings]
-        return "\n\n".join(filter(None, [table, "\n".join(remarks), "\n".join(findings), self.summary()]))
+        remarks, closing = format_remarks(self._shown_remarks(verbose)), format_remarks(self.closing_remarks())
+        findings = map(format_finding, self.worst_first())
+        return "\n\n".join(filter(None, [table, remarks, *findings, closing, self.summary()]))
 
     def _shown_remarks(self, verbose: bool) -> list[tuple[str, str]]:
         return [(label, text) for label, text in self.remarks() if verbose or label != "unchecked"]
@@ -181,16 +228,38 @@ class Report:
     def _repr_html_(self) -> str:
         rows = [[thing.verdict, thing.label, thing.description] for thing in self.things()]
         remarks = [f"{label}: {text}" for label, text in self._shown_remarks(verbose=False)]
-        return html_table([["status", "what", "result"], *rows] if rows else [], [*remarks, self.summary()])
+        findings = [[one.severity, one.origin, one.message, one.remedy, one.id] for one in self.worst_first()]
+        closing = [*(f"{label}: {text}" for label, text in self.closing_remarks()), self.summary()]
+        checks_part = html_table([["status", "what", "result"], *rows] if rows else [], remarks)
+        heading = ["severity", "where", "finding", "remedy", "rule"]
+        return checks_part + html_table([heading, *findings] if findings else [], closing)
 
 
 def _keys(findings: Sequence[Finding]) -> set[tuple[str, ...]]:
     return {finding.key for finding in findings}
 
 
-def _listed(things: Sequence[Thing]) -> str:
-    more = f" and {len(things) - _NAMED} more" if len(things) > _NAMED else ""
-    return ", ".join(thing.label for thing in things[:_NAMED]) + more
+def _ids(findings: Sequence[Finding]) -> list[str]:
+    return list(dict.fromkeys(finding.id for finding in findings))
+
+
+def _longest(undecided: Sequence[Finding]) -> str:
+    """The remedy that serves all of them: the one that asks for the most steps, or for no cut at all."""
+
+    def steps(finding: Finding) -> float:
+        asked = re.search(r"--steps (\d+)", finding.remedy)
+        return int(asked.group(1)) if asked else math.inf
+
+    return max(undecided, key=steps).remedy
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+    return ", ".join(names[:_NAMED]) + more
 
 
 def _finite(value: Any) -> Any:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import pickle
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,6 +14,8 @@ from lammps_ext.engine.confinement import Confinement
 from lammps_ext.engine.group import WorkerGroup
 from lammps_ext.errors import Error, EvaluationError, InputError, LammpsError, TimeLimitError
 from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, read_text
+from lammps_ext.rules.base import users_rules
+from lammps_ext.rules.silence import rule_ids
 from lammps_ext.styles.base import real, whole
 from lammps_ext.styles.registry import users_styles
 from lammps_ext.verify.attempt import Plan, Progress, checked_pass, nudged_pass
@@ -105,9 +107,9 @@ def _nudged(plan: Plan, ranks: int, target: int) -> State | None:
             return None
 
 
-def _users_styles() -> bytes:
-    own = [(name, style) for (_, name), style in users_styles().items()]
-    if not own:
+def _users_classes() -> bytes:
+    own = [(name, style) for (_, name), style in users_styles().items()], users_rules()
+    if not any(own):
         return pickle.dumps(own)
     import cloudpickle
 
@@ -122,12 +124,14 @@ def check_script(
     thorough: bool = False,
     progress: Callable[[str], None] = lambda message: None,
     patience: float = PATIENCE,
+    ignore: str | Iterable[str] = (),
 ) -> Report:
     """Run a script on each number of ranks, and check it before and after each `run` and `minimize`.
 
     The script finds its files beside itself, and what it writes is thrown away. `steps` shortens each run; if that
     breaks the script, longer runs are tried for up to `patience` seconds. `thorough` adds the probes that need no
-    reference. If the script fails and nothing differs, its error is raised, with the report so far as `report`.
+    reference. `ignore` has the IDs of rules whose findings are silenced. If the script fails and nothing differs, its
+    error is raised, with the report so far as `report`.
     """
     counts = list(
         dict.fromkeys(whole("a number of ranks", n, 1) for n in ([ranks] if isinstance(ranks, int) else ranks))
@@ -140,9 +144,10 @@ def check_script(
         Path(script).absolute().parent.resolve(),
         read_text(script, MAX_SCRIPT_TEXT),
         {name: str(value) for name, value in (variables or {}).items()},
-        _users_styles(),
+        _users_classes(),
         Lengths(None if steps is None else whole("steps", steps, 0)),
         thorough=thorough,
+        ignore=rule_ids(ignore),
         keep_states=len(counts) > 1,
     )
     first = last = _best_attempt(plan, counts[0], patience, progress)
@@ -151,7 +156,7 @@ def check_script(
         if last.error:
             break
         last = _attempt(replace(first.plan, thorough=False), count, progress)
-        report.extend(last.report)
+        report.extend(replace(last.report, defaults=[]))  # they are the same, but for the last digits
         if not last.error:
             pair = counts[0], count
             report.extend(compare_ranks(first.states, last.states, pair, lambda k: _nudged(first.plan, counts[0], k)))

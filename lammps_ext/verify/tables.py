@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from lammps_ext.rules.finding import Finding
 from lammps_ext.verify.check import Check, Status
 
 WIDTH = 118
 #: A table with more rows than this shows only the worst step of each comparison.
 _MAX_ROWS = 40
+#: The width of the labels at the left.
+_MARGIN = 11
+_GLUE = "\N{NO-BREAK SPACE}"
 _ORDER = ("differs", "unchecked", "partly", "agrees")
 
 
@@ -100,13 +105,28 @@ def format_table(rows: Sequence[Sequence[str]]) -> str:
 
 
 def hanging(head: str, text: str) -> str:
-    """A text that begins after `head`, and goes on below its own beginning."""
+    """A text that begins after `head`, and goes on below its own beginning. A `command` stays on one line."""
     indent = " " * len(head)
+    text = re.sub(r"`[^`]*`", lambda command: command.group().replace(" ", _GLUE), text)
     return textwrap.fill(
         text, WIDTH, initial_indent=head, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
-    )
+    ).replace(_GLUE, " ")
+
+
+def format_remarks(remarks: Iterable[tuple[str, str]]) -> str:
+    """Sentences, each after its label."""
+    return "\n".join(hanging(f"{label + ':':<{_MARGIN}}", text) for label, text in remarks)
+
+
+def format_finding(finding: Finding) -> str:
+    """The place, the evidence and the rule, and below them the remedy."""
+    where = f"{finding.origin}: " if finding.origin else ""
+    evidence = format_remarks([(finding.severity, f"{where}{finding.message} [{finding.id}]")])
+    return f"{evidence}\n{hanging(' ' * _MARGIN, finding.remedy)}".rstrip()
 
 
 def format_things(things: Sequence[Thing]) -> str:
     width = max((len(thing.label) for thing in things), default=0)
-    return "\n".join(hanging(f"{thing.verdict:<11}{thing.label:<{width}}  ", thing.description) for thing in things)
+    return "\n".join(
+        hanging(f"{thing.verdict:<{_MARGIN}}{thing.label:<{width}}  ", thing.description) for thing in things
+    )

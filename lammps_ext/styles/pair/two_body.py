@@ -193,8 +193,12 @@ class TwoBody(PairStyle):
             tally.borderline += borderline + int(np.count_nonzero(near))
             self.add_terms(tally, atoms, pairs, bonds_apart, tables, around)
         if self.tail and part == 0:
-            i, j = np.nonzero(tables["cutoff"])
-            counts = np.bincount(atoms.types, minlength=atoms.ntypes + 1)
-            densities = counts[i] * counts[j] / atoms.box.volume
-            tally.add_uniform(*tail_correction(self._formula(tables, (i, j)), tables["cutoff"][i, j], densities))
+            tally.add_uniform(*self.tail_terms(atoms, tables))
         return tally
+
+    def tail_terms(self, atoms: Snapshot, tables: Tables) -> tuple[float, float]:
+        """What a tail correction adds to the energy, and to each diagonal part of the virial."""
+        i, j = np.nonzero(tables["cutoff"])
+        counts = np.bincount(atoms.types, minlength=atoms.ntypes + 1)
+        densities = counts[i] * counts[j] / atoms.box.volume
+        return tail_correction(self._formula(tables, (i, j)), tables["cutoff"][i, j], densities)
