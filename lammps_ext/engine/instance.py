@@ -7,13 +7,14 @@ import re
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 from lammps_ext.engine.ascii_paths import AsciiPaths
 from lammps_ext.engine.interrupt import interruptible
 from lammps_ext.engine.loading import load_lammps, open_lammps
+from lammps_ext.engine.screens import KEPT_BYTES, Descriptor, Tee, as_stdout, can_replace_stdout, nameless_file, the_tee
 from lammps_ext.errors import Error, InstallationError, LammpsError
 
 T = TypeVar("T")
@@ -22,6 +23,7 @@ T = TypeVar("T")
 GRACE = 0.5
 
 _LONG_COMMANDS = ("run", "minimize", "rerun")
+_OWN_SCREEN_FLAGS = {"-screen", "-sc", "-partition", "-p"}
 _ANSWER = "lammps_ext_if"
 _SAY_YES = f"variable {_ANSWER} string yes"
 _CLUTTER = re.compile(r"\s*\([^()\s]+\.(?:cpp|h):\d+\)|\nLast (?:input line|command):.*", re.S)
@@ -52,7 +54,7 @@ class Instance:
     """LAMMPS on a communicator. Every method is collective: all ranks call it with the same arguments.
 
     `folder` is a private directory that the first rank can write to. With `capture`, the screen goes to a file
-    there, or to the given one, and `output` reads it.
+    there, or to the given one, and `output` reads it. Without, it goes to the terminal.
     """
 
     #: Called where this rank has failed and the others would wait for it for ever. It must not return.
@@ -73,10 +75,14 @@ class Instance:
     def _open(self) -> None:
         comm, arguments = self.comm, self._arguments
         self._read = 0
-        screen = ["-screen", str(self._screen)] if self._screen else []
+        #: How many commands this LAMMPS was given.
+        self.command_count = 0
         load_lammps()
+        stream = self._screen_stream()
+        screen = ["-screen", str(self._screen)] if self._screen and stream is None else []
         try:
-            self.lmp = open_lammps([*screen, *arguments], comm)
+            with as_stdout(stream):
+                self.lmp = open_lammps([*screen, *arguments], comm)
         except OSError as error:
             raise InstallationError(f"cannot load the LAMMPS library ({error}); run 'lammps-ext doctor'") from None
         except Exception as error:
@@ -88,8 +94,31 @@ class Instance:
             self.rank, self.size = self.comm.Get_rank(), self.comm.Get_size()
         self._alarm = self.comm.Dup() if self.size > 1 else None
 
+    def _screen_stream(self) -> int | None:
+        """The C stream that this rank prints to, unless a flag says where."""
+        self._tee: Tee | None = None
+        self._printed: Descriptor | None = None
+        if _OWN_SCREEN_FLAGS.intersection(self._arguments):
+            return None
+        if self.rank == 0 and self._screen is None:
+            self._tee = the_tee()
+            return self._tee.stream() if self._tee else None
+        if self.rank > 0 and self._screen and can_replace_stdout():
+            self._printed, stream = nameless_file()
+            return stream
+        return None
+
+    def screen_descriptor(self) -> int | None:
+        """A file with what this rank has printed, if that is captured. This is not collective."""
+        if self._printed is None and self._screen and self.rank == 0:
+            with suppress(FileNotFoundError):  # a flag has sent the screen elsewhere
+                self._printed = Descriptor(os.open(self._screen, os.O_RDONLY))
+        return self._printed.number if self._printed else None
+
     def close(self) -> None:
         self.lmp.close()
+        if self._printed:
+            self._printed.close()
         self.state.clear()
         if self._links:
             self._links.close()
@@ -143,6 +172,7 @@ class Instance:
 
     def command(self, text: str, origin: str = "") -> None:
         """Run one command."""
+        self.command_count += 1
         if Instance.announce and origin:
             Instance.announce(origin, text)
         with self.guard(text, origin):
@@ -227,20 +257,31 @@ class Instance:
 
         def size() -> int:
             self.lmp.flush_buffers()
+            if self._tee:
+                self._tee.forget()
             return self._screen.stat().st_size if self._screen else 0
 
         return self.on_root(size)
 
-    def output_from(self, position: int) -> str:
-        """What LAMMPS has printed from a position on. This does not count as a call of `output`."""
+    def output_from(self, position: int, whole: bool = True) -> str:
+        """What LAMMPS has printed from the latest such position on. This does not count as a call of `output`.
+
+        The middle of a long output is left out if it went to the terminal, or unless it is wanted `whole`.
+        """
 
         def read() -> str:
-            if self._screen is None:
-                return ""
             self.lmp.flush_buffers()
+            if self._screen is None:
+                return self._tee.text() if self._tee else ""
             with open(self._screen, "rb") as stream:
+                end = stream.seek(0, os.SEEK_END)
                 stream.seek(position)
-                return stream.read().decode(errors="replace")
+                if whole or end - position < 3 * KEPT_BYTES:
+                    return stream.read().decode(errors="replace")
+                beginning = stream.read(KEPT_BYTES) + stream.readline()
+                stream.seek(end - KEPT_BYTES)
+                stream.readline()
+                return (beginning + stream.read()).decode(errors="replace")
 
         return self.on_root(read)
 

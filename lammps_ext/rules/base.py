@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import ClassVar, TypeVar
 
 from lammps_ext.errors import InputError, LammpsError
+from lammps_ext.model.command import Command
 from lammps_ext.rules.finding import Finding, Severity
 from lammps_ext.rules.run import Run
 from lammps_ext.styles.registry import is_ours
@@ -45,6 +46,10 @@ class Rule:
 
     def failed(self, error: LammpsError, run: Run) -> Iterable[Finding]:
         """What can be said of a run that ended in an error. LAMMPS cannot be asked any more."""
+        return ()
+
+    def warned(self, text: str, command: Command, run: Run | None) -> Iterable[Finding]:
+        """What can be said of a warning of LAMMPS that no finding explains. `run` is None for other commands."""
         return ()
 
     def finding(

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
+from operator import methodcaller
 
 from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.warned import warnings_before_error
 from lammps_ext.errors import LammpsError, NotModelledError
 from lammps_ext.model.command import Command
 from lammps_ext.model.snapshot import Snapshot
@@ -15,14 +17,16 @@ from lammps_ext.session.live_view import LiveView
 from lammps_ext.session.session import Send, Session
 from lammps_ext.styles.view import Share
 
+_RUNS = ("run", "minimize", "rerun")
+#: LAMMPS falls silent after 100 warnings, and counts those of a check's own evaluations too.
+_MORE_WARNINGS = "thermo_modify warn 1000"
+
 
 class Findings:
-    """Asks the rules before and after each run, and gives each new finding to `tell`.
+    """Asks the rules before and after each run and about LAMMPS's warnings, and gives each new finding to `tell`.
 
     With `free_only` it asks only the rules that cost nothing. `shares` gives those of the latest check of the forces.
     """
-
-    sees = ("run", "minimize", "rerun")
 
     def __init__(
         self, tell: Callable[[Finding], None], free_only: bool = False, shares: Callable[[], list[Share]] = list
@@ -36,25 +40,68 @@ class Findings:
         self._has_cut = False
         #: If set, it is given each run that has ended, with its output, and whether it failed.
         self.keep_run: Callable[[Session, Run, bool], None] | None = None
+        #: The warnings of LAMMPS that a finding may yet explain, and the patterns of those that are explained.
+        self._held: list[tuple[str, Command, Run | None]] = []
+        self._explained: set[str] = set()
 
     def __call__(self, session: Session, command: Command, send: Send) -> None:
-        if not session.engine.call(Instance.setting, "box_exist"):
-            send(command)
-            return
+        if session.is_own_command:
+            _hear(session, command, send, [])
+        elif command.name in _RUNS and session.engine.call(Instance.setting, "box_exist"):
+            self._watch_run(session, command, send)
+        else:
+            try:
+                self._send(session, command, send, None)
+            except LammpsError:
+                self.finish()
+                raise
+            if self._held and not self._may_be_explained():
+                self.finish()
+
+    def finish(self) -> None:
+        """Report the warnings of LAMMPS that no finding has explained."""
+        held, self._held = self._held, []
+        for text, command, run in held:
+            if not any(re.search(pattern, text) for pattern in self._explained):
+                self._ask(methodcaller("warned", text, command, run))
+
+    def _may_be_explained(self) -> bool:
+        """Whether the held warnings should wait for the end of a run. Outside a check, none may ever come."""
+        if any(run for _, _, run in self._held):
+            return True
+        patterns = [rule.explains for rule in self._rules if rule.explains and not self._free_only]
+        return any(re.search(pattern, text) for pattern in patterns for text, _, _ in self._held)
+
+    def _send(self, session: Session, command: Command, send: Send, run: Run | None) -> None:
+        heard: list[str] = []
+        had_modified_thermo = "thermo_modify" in session.state.kept
+        try:
+            _hear(session, command, send, heard)
+        finally:
+            for text in heard:
+                # The package uses `thermo_modify` for its digits, and `timer` to end a run.
+                if "previous thermo_modify settings" in text and not had_modified_thermo:
+                    continue
+                if "Wall time limit reached" in text and "timer" not in session.state.latest:
+                    continue
+                self._held.append((text, command, run))
+
+    def _watch_run(self, session: Session, command: Command, send: Send) -> None:
         if self._run is None or not session.continues_run:
             self._run = self._begin(session, command)
         run = self._run
         try:
-            send(command)
+            self._send(session, command, send, run)
         except LammpsError as error:
-            failure = error
-            self._ask(lambda rule: rule.failed(failure, run))
-            if self.keep_run:
+            if self.keep_run and session.engine.alive:
                 output = session.engine.call(Instance.output_from, self._position)
                 self.keep_run(session, replace(run, output=output), True)
+            self._ask(methodcaller("failed", error, run))
+            self.finish()
             raise
         if not session.run_goes_on:
             self._end(session, run)
+            self.finish()
 
     def _begin(self, session: Session, command: Command) -> Run:
         step, count = session.engine.call(_step_and_count)
@@ -63,6 +110,8 @@ class Findings:
         run = Run(command, _length(asked or command, step), is_cut, self._has_cut, step, count, step, count)
         self._has_cut |= is_cut
         self._start = None
+        if not (self._free_only or any("warn" in words for words in session.state.kept.get("thermo_modify", ()))):
+            session.unrecorded(_MORE_WARNINGS)
         if command.name != "rerun":  # until its first frame is read, the atoms may be mere placeholders
             view = LiveView(session)
             view.shares = self._shares()
@@ -73,7 +122,7 @@ class Findings:
 
     def _end(self, session: Session, begun: Run) -> None:
         step, count = session.engine.call(_step_and_count)
-        output = session.engine.call(Instance.output_from, self._position)
+        output = session.engine.call(Instance.output_from, self._position, whole=not self._free_only)
         run, view = replace(begun, last_step=step, last_count=count, output=output), LiveView(session, self._start)
         self._run = self._start = None
         if self.keep_run:
@@ -88,8 +137,26 @@ class Findings:
 
     def _answers(self, question: Callable[[Rule], Iterable[Finding]]) -> Iterator[Finding]:
         for rule in self._rules:
-            with suppress(NotModelledError):
-                yield from question(rule)
+            try:
+                for finding in question(rule):
+                    if rule.explains and finding.severity != "undecided":
+                        self._explained.add(rule.explains)
+                    yield finding
+            except NotModelledError:
+                continue
+
+
+def _hear(session: Session, command: Command, send: Send, heard: list[str]) -> None:
+    """Send a command, and put the warnings that LAMMPS prints into `heard`, even if it fails."""
+    outer, session.heard = session.heard, heard
+    try:
+        send(command)
+    except LammpsError as error:
+        if error.message.startswith("ERROR") and session.engine.alive:
+            heard += session.engine.call(warnings_before_error)
+        raise
+    finally:
+        session.heard = outer
 
 
 def _step_and_count(instance: Instance) -> tuple[int, int]:

@@ -15,6 +15,7 @@ from lammps_ext.engine.base import Engine
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.probe import energy_is_tallied, evaluate_in_place
 from lammps_ext.engine.segments import Segment, expand_after
+from lammps_ext.engine.warned import command_warnings
 from lammps_ext.errors import Error, LammpsWarning
 from lammps_ext.io.text import write_text
 from lammps_ext.model.command import NO, Command, render
@@ -107,6 +108,10 @@ class Session:
         self.warn: Callable[[str], None] = self._warn
         #: The findings that are ignored. Unlike a feature, it outlasts `clear`.
         self.silence = Silence()
+        #: If a layer has put a list here, it gets the warnings that the recorded commands make LAMMPS print.
+        self.heard: list[str] | None = None
+        #: Whether the present command is the package's own idea, so that the rules have nothing to say about it.
+        self.is_own_command = False
         self.changes = 0
         self._probed = False
 
@@ -138,6 +143,14 @@ class Session:
                 self._send(command)
         except Error as error:
             raise error.with_traceback(None) from None  # the way through the layers tells a user nothing
+
+    def execute_own(self, command: Command) -> None:
+        """Execute and record a command that the user did not ask for."""
+        outer, self.is_own_command = self.is_own_command, True
+        try:
+            self.execute(command)
+        finally:
+            self.is_own_command = outer
 
     @contextmanager
     def shortened(self, command: Command) -> Iterator[Command]:
@@ -172,7 +185,10 @@ class Session:
             self.changes += command.words[:2] != ("run", "0")
         directory = self.engine.directory
         try:
-            self.engine.call(Instance.command, command.text, command.origin)
+            if self.heard is None:
+                self.engine.call(Instance.command, command.text, command.origin)
+            else:
+                self.heard += self.engine.call(command_warnings, command.text, command.origin)
         except KeyboardInterrupt:
             self.history.append(f"# interrupted: {command.text.splitlines()[0]}")
             raise

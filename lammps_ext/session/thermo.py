@@ -37,7 +37,7 @@ def run_for_thermo(session: Session, command: Command) -> Thermo:
     may_restyle = "thermo_style" not in session.state.latest and command.option("pre") not in _NO
     if may_restyle and session.engine.call(Instance.setting, "box_exist"):
         for line in [_DEFAULT_STYLE, *session.state.replay("thermo_modify")]:
-            session.execute(Command.parse(line))
+            session.execute_own(Command.parse(line))
     session.engine.call(Instance.output)
     if full_precision in session.layers:
         session.execute(command)

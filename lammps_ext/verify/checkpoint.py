@@ -70,13 +70,13 @@ class Checker:
         self._start: Snapshot | None = None
         self._checked: tuple[int, int] | None = None
         self._shares: list[Share] = []
+        self._findings = Findings(report.add_finding, shares=lambda: self._shares)
 
     def attach(self, session: Session) -> None:
         session.add_layers(Stage.CHECKS, self)
-        findings = Findings(self._report.add_finding, shares=lambda: self._shares)
-        findings.keep_run = self._keep_run
-        session.add_layers(Stage.RULES, findings)
         session.silence.note = self._report.add_silenced
+        self._findings.keep_run = self._keep_run
+        session.add_layers(Stage.RULES, self._findings)
         session.keep_source = self._keep_source
 
     def _keep_run(self, session: Session, run: Run, failed: bool) -> None:
@@ -125,6 +125,7 @@ class Checker:
 
     def finish(self, session: Session) -> None:
         """A script that never runs is checked as it ends."""
+        self._findings.finish()
         if not session.engine.call(Instance.setting, "box_exist"):
             return
         view = LiveView(session)
