@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import shlex
 from pathlib import Path
 
 import click
 
-from lammps_ext.cli.outputs import WritingCommand, refuse_replacing, writable
+from lammps_ext.cli.outputs import TYPED_ARGUMENTS, WritingCommand, refuse_replacing, writable
 from lammps_ext.cli.shared import (
     INPUT_FILE,
     ignore_option,
@@ -36,6 +37,7 @@ from lammps_ext.errors import Error
 @ignore_option
 @click.option("--strict", is_flag=True, help="Fail if there is a finding, or anything is unchecked.")
 @click.option("--json", "json_path", type=Path, metavar="FILE", callback=writable, help="Write the report as JSON.")
+@click.option("--html", "html_path", type=Path, metavar="FILE", callback=writable, help="Write it as one web page.")
 def command(
     script: Path,
     ranks: list[int],
@@ -47,6 +49,7 @@ def command(
     ignore: tuple[str, ...],
     strict: bool,
     json_path: Path | None,
+    html_path: Path | None,
 ) -> int:
     """Run an input script, and compare LAMMPS with independent references around each run.
 
@@ -56,7 +59,7 @@ def command(
     from lammps_ext.verify.script import check_script
 
     values = {name: [value] for name, value in variables.items()}
-    refuse_replacing({"--json": json_path}, script_inputs(script, script.parent, values))
+    refuse_replacing({"--json": json_path, "--html": html_path}, script_inputs(script, script.parent, values))
     try:
         with status_line() as progress:
             report = check_script(script, ranks, variables, steps, thorough, progress, patience, ignore=ignore)
@@ -68,4 +71,9 @@ def command(
     click.echo(report.text(verbose))
     if json_path:
         report.write_json(json_path)
+    if html_path:
+        from lammps_ext.export import write_html
+
+        typed = click.get_current_context().meta[TYPED_ARGUMENTS]
+        write_html(report, html_path, shlex.join(["lammps-ext", "check", *typed]))
     return report.strict_exit_status if strict else report.exit_status

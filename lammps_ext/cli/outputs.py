@@ -12,6 +12,8 @@ import click
 
 #: The key in `Context.meta` of the input files that the subcommand itself is not given.
 OTHER_INPUTS = "lammps_ext.other_inputs"
+#: The key there of the subcommand's arguments, as they were typed.
+TYPED_ARGUMENTS = "lammps_ext.typed_arguments"
 
 
 def writable(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
@@ -26,6 +28,10 @@ class WritingCommand(click.Command):
 
     Its outputs are the parameters with the callback `writable`, and its inputs those that must exist.
     """
+
+    def parse_args(self, context: click.Context, args: list[str]) -> list[str]:
+        context.meta[TYPED_ARGUMENTS] = list(args)
+        return super().parse_args(context, args)
 
     def invoke(self, context: click.Context) -> Any:
         outputs: dict[str, Path] = {}

@@ -83,8 +83,7 @@ class Checker:
         self._report.runs.append(RunRecord.of(session, run, failed))
 
     def _keep_source(self, name: str, text: str) -> None:
-        if len(text) <= MAX_KEPT_SOURCE:
-            self._report.sources[name] = text
+        self._report.sources[name] = text if len(text) <= MAX_KEPT_SOURCE else "# This file is too long to be kept."
 
     def __call__(self, session: Session, command: Command, send: Send) -> None:
         """Check what a single command is responsible for."""

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import PurePath
 
 from lammps_ext.export.page.markup import Markup, counted, joined, tag
-from lammps_ext.model.command import strip_comment
+from lammps_ext.model.command import logical_lines, strip_comment
 
 #: A longer file shows only its beginning, and the surroundings of the lines with a remark.
 _MAX_LINES = 400
@@ -14,6 +14,7 @@ _BEGINNING = 100
 _SURROUNDINGS = 4
 #: The most included files without a remark that are shown.
 _MAX_PLAIN_FILES = 10
+_SEVERITIES = ("stopped", "error", "warning", "undecided")
 
 
 class Listing:
@@ -40,12 +41,18 @@ class Listing:
         return ""
 
     def command_at(self, origin: str) -> str:
-        place = self.place(origin)
-        return " ".join(strip_comment(self._files[place[0]][place[1] - 1]).split()) if place else ""
+        """The command that begins there, as it is written but on one line."""
+        if not (place := self.place(origin)):
+            return ""
+        name, line = place
+        text = "\n".join(self._files[name][line - 1 : self._last_line(name, line)])
+        return " ".join(word for _, command in logical_lines(text) for word in command.split())
 
     def add(self, origin: str, severity: str, remark: Markup) -> None:
+        """Mark the command at `origin`, and put a remark under its last line."""
         if place := self.place(origin):
-            self._remarks.setdefault(place[0], {}).setdefault(place[1], []).append((severity, remark))
+            name, line = place
+            self._remarks.setdefault(name, {}).setdefault(line, []).append((severity, remark))
 
     def where(self, origin: str) -> Markup:
         """An origin in words. It is a link if that line has a remark."""
@@ -70,33 +77,44 @@ class Listing:
     def _title(self, name: str) -> str:
         return name if self._numbers[name] else PurePath(name).name
 
+    def _last_line(self, name: str, line: int) -> int:
+        """Where a command that `&` continues ends."""
+        lines = self._files[name]
+        while line < len(lines) and lines[line - 1].rstrip().endswith("&"):
+            line += 1
+        return line
+
     def _anchor(self, name: str, line: int) -> str:
         return f"file{self._numbers[name]}-line{line}"
 
     def _file(self, name: str, is_open: bool) -> Markup:
-        count = len(self._files[name])
+        count, remarks = len(self._files[name]), self._remarks.get(name, {})
         summary = tag("summary", tag("code", self._title(name)), " ", tag("span.muted", counted(count, "line")))
         parts, last = [], 0
-        for line in [*_shown(count, self._remarks.get(name, ())), count + 1]:
+        for line in [*_shown(count, remarks), count + 1]:
+            if line <= last:
+                continue
             if line > last + 1:
                 parts.append(tag("div.gap", f"{counted(line - last - 1, 'line')} left out"))
-            if line <= count:
+            last = self._last_line(name, line) if line in remarks else line
+            if line in remarks:
+                parts.append(self._marked(name, range(line, last + 1), remarks[line]))
+            elif line <= count:
                 parts.append(self._line(name, line))
-            last = line
         return tag("details.file", summary, tag("div.lines", *parts), open="open" if is_open else "")
 
     def _line(self, name: str, line: int) -> Markup:
-        text, remarks = self._files[name][line - 1], self._remarks.get(name, {}).get(line, [])
+        text = self._files[name][line - 1]
         code = strip_comment(text)
         end = text.index(code) + len(code)
         comment = tag("i", text[end:]) if text[end:].strip() else ""
-        cells = tag("b", str(line)), tag("code", text[:end], comment)
-        if not remarks:
-            return tag("div.line", *cells)
-        severities = [severity for severity, _ in remarks]
-        worst = min(severities, key=("stopped", "error", "warning", "undecided").index)
-        marked = tag(f"div.line.{worst}", *cells, id=self._anchor(name, line))
-        return joined([marked, *(tag(f"div.remark.{severity}", remark) for severity, remark in remarks)])
+        return tag("div.line", tag("b", str(line)), tag("code", text[:end], comment))
+
+    def _marked(self, name: str, lines: range, remarks: list[tuple[str, Markup]]) -> Markup:
+        worst = min((severity for severity, _ in remarks), key=_SEVERITIES.index)
+        parts = [self._line(name, line) for line in lines]
+        parts += [tag(f"div.remark.{severity}", remark) for severity, remark in remarks]
+        return tag(f"div.marked.{worst}", *parts, id=self._anchor(name, lines[0]))
 
 
 def _shown(count: int, marked: Iterable[int]) -> list[int]:

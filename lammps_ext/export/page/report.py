@@ -61,8 +61,8 @@ def _page(report: Report, command: str) -> str:
         ),
         "Silenced": _explained("These findings were ignored by request, and the verdict leaves them out.", silenced),
         "Defaults": _explained("The script leaves these to LAMMPS.", [prose(text) for text in report.defaults]),
-        "Script": listing.markup(),
         "Thermo output": runs_markup(report.runs, listing),
+        "Script": listing.markup(),
     }
     anchors = {title: title.split()[0].lower() for title, content in sections.items() if content}
     body = [
@@ -117,7 +117,7 @@ def _verdict(report: Report, listing: Listing) -> Markup:
         where = [listing.where(origin), ": "] if origin else []
         parts.append(tag("pre", *where, report.stopped.removeprefix(f"{origin}: ")))
     if any(run.is_cut for run in report.runs):
-        parts.append(tag("p.cut", "Runs were cut short for this check. It says nothing of the steps that were left out."))
+        parts.append(tag("p.cut", "Runs were cut short for this check, which says nothing of their later steps."))
     return joined([tag(f"div.verdict.{colour}", *parts), _tally(report)])
 
 
@@ -165,7 +165,9 @@ def _comparisons(report: Report) -> Markup:
         parts.append(table("things", ["Verdict", "What", "Result"], rows))
     remarks = [(label, text) for label, text in report.remarks() if label in ("differs", "warning", "note")]
     if remarks:
-        parts.append(tag("div.remarks", bullets([joined([badge(label), tag("span", prose(text))]) for label, text in remarks])))
+        parts.append(
+            tag("div.remarks", bullets([joined([badge(label), tag("span", prose(text))]) for label, text in remarks]))
+        )
     if comparisons := report.rows():
         summary = tag("summary", "The numbers behind these verdicts")
         meaning = "The error is the largest difference between LAMMPS and the reference, over the quantity's scale."

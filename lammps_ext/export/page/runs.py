@@ -13,6 +13,7 @@ import numpy as np
 from lammps_ext import plot
 from lammps_ext.export.page.listing import Listing
 from lammps_ext.export.page.markup import Markup, counted, joined, printable, table, tag
+from lammps_ext.model.arrays import Array
 from lammps_ext.model.thermo import Thermo
 from lammps_ext.model.thermo_units import column_unit
 from lammps_ext.plot.thermo import CLOCKS
@@ -25,6 +26,10 @@ MAX_PLOTS = 72
 _MAX_TABLE_ROWS = 2
 #: What the computer did, and not the atoms.
 _TIMINGS = ("CPU", "CPULeft", "T/CPU", "S/CPU", "%CPU")
+_POINTS_PER_INCH = 72
+#: What a picture can do without inside a page: its style sheet, the names of its groups, its fonts and its indents.
+_NEEDLESS = re.compile(r"""<style[^<]*</style>|(?<=<g) id="[^"]*"|font-family: '[^;"<>]*;|\s*\n\s*""")
+_NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
 
 
 def runs_markup(records: Sequence[RunRecord], listing: Listing) -> Markup:
@@ -37,7 +42,7 @@ def runs_markup(records: Sequence[RunRecord], listing: Listing) -> Markup:
     parts = [_group(group, listing, MAX_PLOTS // max(plotted, 1), k) for k, group in enumerate(shown)]
     if len(groups) > MAX_SHOWN:
         missing = sum(map(len, groups[half:-half]))
-        parts.insert(half, tag("p.notice", f"Left out here, though checked like the others: {counted(missing, 'run')}."))
+        parts.insert(half, tag("p.notice", f"Checked, but left out here: {counted(missing, 'run')}."))
     return joined(parts)
 
 
@@ -87,7 +92,6 @@ def _cautions(runs: Sequence[RunRecord]) -> list[Markup]:
     cautions = []
     if runs[0].failed:
         cautions.append(tag("span.flag.error", f"failed on {counted(runs[0].ranks, 'rank')}"))
-    # A minimization that has converged before its cut has lost nothing, but only its last message would tell.
     if any(run.is_cut for run in runs):
         asked = counted(sum(run.asked_steps for run in runs), _step_word(runs[0]))
         limit = "allows" if runs[0].name == "minimize" else "asks for"
@@ -108,7 +112,7 @@ def _heading(name: str, run: RunRecord) -> Markup:
 def _plots(thermo: Thermo, run: RunRecord, max_plots: int, number: int) -> list[Markup]:
     """A picture for each column that changes, so that they flow to any width of the page."""
     names = [name for name in thermo if name not in (*CLOCKS, *_TIMINGS)]
-    constant = [name for name in names if np.all((values := thermo[name]) == values[0])]
+    constant = [name for name in names if _is_constant(thermo[name])]
     changing = [name for name in names if name not in constant]
     pictures = [_picture(thermo, name, run, f"plot{number}-{k}") for k, name in enumerate(changing[:max_plots])]
     parts = [tag("div.plots", *pictures)] if pictures else []
@@ -121,17 +125,23 @@ def _plots(thermo: Thermo, run: RunRecord, max_plots: int, number: int) -> list[
     return parts
 
 
+def _is_constant(values: Array) -> bool:
+    return bool(np.all(values == values[0]))
+
+
 def _picture(thermo: Thermo, name: str, run: RunRecord, salt: str) -> Markup:
     """Inline SVG. Matplotlib escapes its text, and `salt` keeps its IDs apart from those of the other pictures."""
-    with matplotlib.style.context(["default", {"svg.fonttype": "none", "svg.hashsalt": salt}]), warnings.catch_warnings():
+    with (
+        matplotlib.style.context(["default", {"svg.fonttype": "none", "svg.hashsalt": salt}]),
+        warnings.catch_warnings(),
+    ):
         # The browser has fonts of its own, and a heading that is too long for its panel is merely cut off.
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         figure = plot.thermo(thermo, name, run.units, per_atom=run.per_atom, dimension=run.dimension)
-        figure.savefig(stream := io.StringIO(), format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
-    svg = stream.getvalue()
-    svg = svg[svg.index("<svg") :]
-    opening, _, rest = svg.partition(">")
-    box = opening.partition('viewBox="')[2].partition('"')[0]
-    rest = re.sub(r'<g id="[^"]*"', "<g", re.sub(r"<defs>\s*<style.*?</defs>", "", rest, count=1, flags=re.S))
-    rest = re.sub(r"font-family: '[^;\"]*;? ?", "", re.sub(r"\s*\n\s*", " ", rest))
-    return joined([Markup(f'<svg viewBox="{box}" role="img">'), tag("title", name), Markup(rest)])
+        figure.savefig(
+            stream := io.StringIO(), format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
+        )
+    drawing = stream.getvalue().partition("<svg ")[2].partition(">")[2].removesuffix("</svg>\n")
+    drawing = _NEEDLESS.sub(" ", drawing)
+    width, height = figure.get_size_inches() * _POINTS_PER_INCH
+    return tag("svg", tag("title", name), Markup(drawing), viewBox=f"0 0 {width:g} {height:g}", role="img")
