@@ -53,7 +53,7 @@ def _page(report: Report, command: str) -> str:
     listing = _listing(report)
     silenced = [_finding_item(finding, listing) for finding in report.silenced]
     sections = {
-        "Findings": _findings(report.findings, listing),
+        "Findings": _findings(report.worst_first(), listing),
         "Comparisons": _comparisons(report),
         "Undecided": _explained(
             "These rules need longer runs than this check made, so they neither pass nor fail the script.",
@@ -79,7 +79,7 @@ def _page(report: Report, command: str) -> str:
 
 def _listing(report: Report) -> Listing:
     listing = Listing(report.sources)
-    for finding in report.findings[:MAX_ITEMS]:
+    for finding in report.worst_first()[:MAX_ITEMS]:
         remark = joined([tag("p", badge(finding.severity), " ", prose(finding.message)), _remedy(finding)])
         listing.add(finding.origin, finding.severity, remark)
     if origin := listing.origin_of(report.stopped):
@@ -106,12 +106,11 @@ def _verdict(report: Report, listing: Listing) -> Markup:
         colour = "error"
     else:
         colour = "agrees" if verdict.startswith("OK") and not severities else "warning"
-    found = f", with {counted(len(report.findings), 'finding')}" if report.findings else ""
-    parts = [tag("p.word", verdict, "" if "FINDING" in verdict else found)]
-    meaning = _MEANINGS.get(verdict.partition(",")[0], "")
+    meaning = _MEANINGS[verdict]
     if report.findings:
-        meaning += f" The script {'has' if 'error' in severities else 'may have'} a mistake: see the findings."
-    parts += [tag("p", meaning), tag("p.muted", f"{details[:1].upper()}{details[1:]}.")]
+        verdict += f", {'but' if report.ok else 'and'} {counted(len(report.findings), 'finding')}"
+        meaning += f" The script itself {'has' if 'error' in severities else 'may have'} a mistake."
+    parts = [tag("p.word", verdict), tag("p", meaning), tag("p.muted", f"{details.removeprefix('but ')}.")]
     if report.stopped:
         origin = listing.origin_of(report.stopped)
         where = [listing.where(origin), ": "] if origin else []
@@ -140,7 +139,7 @@ def _remedy(finding: Finding) -> Markup:
 
 def _findings(findings: Sequence[Finding], listing: Listing) -> Markup:
     cards = []
-    for finding in sorted(findings[:MAX_ITEMS], key=lambda finding: finding.severity != "error"):
+    for finding in findings[:MAX_ITEMS]:
         head = tag("p", badge(finding.severity), " ", tag("strong", finding.id), " ", listing.where(finding.origin))
         command = listing.command_at(finding.origin)
         body = tag("pre", command) if command else "", tag("p", prose(finding.message)), _remedy(finding)
@@ -165,9 +164,8 @@ def _comparisons(report: Report) -> Markup:
         parts.append(table("things", ["Verdict", "What", "Result"], rows))
     remarks = [(label, text) for label, text in report.remarks() if label in ("differs", "warning", "note")]
     if remarks:
-        parts.append(
-            tag("div.remarks", bullets([joined([badge(label), tag("span", prose(text))]) for label, text in remarks]))
-        )
+        items = [joined([badge(label), tag("span", prose(text))]) for label, text in remarks]
+        parts.append(tag("div.remarks", bullets(items)))
     if comparisons := report.rows():
         summary = tag("summary", "The numbers behind these verdicts")
         meaning = "The error is the largest difference between LAMMPS and the reference, over the quantity's scale."

@@ -138,9 +138,7 @@ def _picture(thermo: Thermo, name: str, run: RunRecord, salt: str) -> Markup:
         # The browser has fonts of its own, and a heading that is too long for its panel is merely cut off.
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         figure = plot.thermo(thermo, name, run.units, per_atom=run.per_atom, dimension=run.dimension)
-        figure.savefig(
-            stream := io.StringIO(), format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
-        )
+        figure.savefig(stream := io.StringIO(), format="svg", metadata=_NO_METADATA)
     drawing = stream.getvalue().partition("<svg ")[2].partition(">")[2].removesuffix("</svg>\n")
     drawing = _NEEDLESS.sub(" ", drawing)
     width, height = figure.get_size_inches() * _POINTS_PER_INCH
