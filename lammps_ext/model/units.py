@@ -8,6 +8,18 @@ from lammps_ext.errors import InputError
 
 UNIT_SYSTEMS = ("lj", "real", "metal", "si", "cgs", "electron", "micro", "nano")
 
+#: The skin of the neighbour list, unless a `neighbor` command sets it.
+DEFAULT_SKINS = {
+    "lj": 0.3,
+    "real": 2.0,
+    "metal": 2.0,
+    "si": 0.001,
+    "cgs": 0.1,
+    "electron": 2.0,
+    "micro": 0.1,
+    "nano": 0.1,
+}
+
 #: kcal/mol in an eV, to the digits with which LAMMPS converts potential files.
 _FILE_KCAL_PER_EV = 23.060549
 

@@ -11,28 +11,12 @@ from lammps_ext.model.command import Command, render
 from lammps_ext.session.forcefield import live_style
 from lammps_ext.session.session import Session
 
-_DEFAULT_SKINS = {
-    "lj": 0.3,
-    "real": 2.0,
-    "metal": 2.0,
-    "si": 0.001,
-    "cgs": 0.1,
-    "electron": 2.0,
-    "micro": 0.1,
-    "nano": 0.1,
-}
-
 
 @dataclass
 class GhostReach:
     """The longest cutoff of the computes that Python does inside a run."""
 
     cutoff: float = 0.0
-
-
-def skin(session: Session) -> float:
-    given = session.state.latest.get("neighbor")
-    return float(given[0]) if given else _DEFAULT_SKINS[session.state.units]
 
 
 def _given(session: Session, keyword: str, default: str) -> str:
@@ -42,7 +26,7 @@ def _given(session: Session, keyword: str, default: str) -> str:
 
 def set_ghost_reach(session: Session, cutoff: float = 0.0) -> None:
     """Have ghost atoms cover `cutoff` throughout a run, or with 0 only what the user's commands ask for."""
-    reach = cutoff and (cutoff + skin(session)) * (1 + 1e-9)
+    reach = cutoff and (cutoff + session.state.skin) * (1 + 1e-9)
     if _given(session, "mode", "single") == "single":
         session.unrecorded(render("comm_modify", "cutoff", max(reach, float(_given(session, "cutoff", "0")))))
     elif reach:
@@ -62,4 +46,4 @@ def pair_cutoff(session: Session) -> float | None:
     session.unrecorded("comm_modify cutoff 0.0", render("info", "communication", "out", "overwrite", path))
     set_ghost_reach(session)
     shown = session.engine.once(lambda: re.findall(r"Communication cutoff = (\S+)", read_text(path)))
-    return float(f"{float(shown[0]) - skin(session):.13g}") if shown else None
+    return float(f"{float(shown[0]) - session.state.skin:.13g}") if shown else None

@@ -87,6 +87,9 @@ class LiveView(View):
     def setting(self, name: str) -> Any:
         return self.session.engine.call(Instance.setting if name == "dimension" else Instance.value, name)
 
+    def neighbour_builds(self) -> tuple[int, int]:
+        return self.session.engine.call(_neighbour_builds)
+
     def per_atom(self, name: str) -> Array | None:
         if not self.session.engine.call(has_property, name):
             return None
@@ -120,6 +123,10 @@ class LiveView(View):
 
     def once(self, function: Callable[[], T]) -> T:
         return self.session.engine.once(function)
+
+
+def _neighbour_builds(instance: Instance) -> tuple[int, int]:
+    return int(instance.lmp.get_thermo("nbuild")), int(instance.lmp.get_thermo("ndanger"))
 
 
 def _bare(value: Any) -> Any:

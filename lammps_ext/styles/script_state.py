@@ -18,6 +18,7 @@ from lammps_ext.io.text import PathLike
 from lammps_ext.model.command import Command, is_type_range, logical_lines, render
 from lammps_ext.model.snapshot import KINDS, TERM_SIZES
 from lammps_ext.model.switches import YES
+from lammps_ext.model.units import DEFAULT_SKINS
 from lammps_ext.styles.data_coefficients import coefficient_rows, merge_labels
 from lammps_ext.styles.recorded import Definition, Recorded, Words
 from lammps_ext.styles.style_commands import StyleCommands
@@ -116,6 +117,12 @@ class ScriptState:
             pressures = ["thermo_press", *(one for given in earlier for one in given.after("press"))]
             self.pressure_temperatures[pressures[-1]] = temperature[0]
         self.latest[name] = words
+
+    @property
+    def skin(self) -> float:
+        """How far the neighbour list reaches beyond the cutoff."""
+        given = self.latest.get("neighbor")
+        return float(given[0]) if given else DEFAULT_SKINS[self.units]
 
     def replay(self, *names: str) -> list[str]:
         """The commands of these names that are in force, as text."""

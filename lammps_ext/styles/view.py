@@ -137,6 +137,10 @@ class View(ABC):
         """One of LAMMPS's global values, such as "dt"."""
 
     @abstractmethod
+    def neighbour_builds(self) -> tuple[int, int]:
+        """How often the latest run rebuilt the neighbour list, and how many of those builds LAMMPS calls dangerous."""
+
+    @abstractmethod
     def per_atom(self, name: str) -> Array | None:
         """One of LAMMPS's per-atom arrays, such as "omega" or "i_flag", or None if the atoms have no such property."""
 
