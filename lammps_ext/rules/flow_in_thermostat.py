@@ -78,7 +78,8 @@ class FlowInThermostat(Rule):
     It is reported if, as a run ends, the flow has more than 5% of the kinetic energy that the thermostat measures, and
     more than thermal noise would give once in a million times. The flow must also last: it is the momentum of the whole
     system, or a fix drives it, or it was there as the run began. The computes `temp`, `temp/com` and `temp/partial` are
-    examined. A Langevin thermostat is not, since its friction against a flow is often the model.
+    examined. A Langevin thermostat's friction against a flow is often the model, so it is examined only under
+    `fix deform ... remap v`.
     """
 
     id = "flow-in-thermostat"
@@ -107,9 +108,12 @@ class FlowInThermostat(Rule):
     def after(self, view: View, run: Run) -> Iterator[Finding]:
         if not run.is_dynamics or run.steps <= 0:
             return
+        is_sheared = any(_shears(fix) for fix in view.script.fixes.values())
         for bath in thermostats(view):
-            compute = bath.compute
-            if not bath.has_feedback or compute is None or compute.style not in _COMPUTES:
+            compute = bath.compute or Definition((bath.fix.group, "temp"))
+            has_friction = is_sheared and not bath.is_rigid and not bath.has_feedback
+            steers = bath.has_feedback and bath.compute is not None
+            if not (steers or has_friction) or compute.style not in _COMPUTES:
                 continue
             if self._visits.is_due(bath.fix.origin, run.origin):
                 with suppress(NotModelledError):
@@ -125,21 +129,13 @@ class FlowInThermostat(Rule):
         target, units = bath.temperature.stop if bath.temperature else None, THERMAL_UNITS[view.units]
         thermal = max(total / (rows.sum() * axes.sum()), (target or 0) * units.boltzmann / units.kinetic)
         flow = _strongest(view.atoms, rows, velocities, thermal, _TOLERATED * total)
-        is_driven = any(_drives(fix) for fix in view.script.fixes.values())
+        is_driven = any(fix.style in _DRIVING or _shears(fix) for fix in view.script.fixes.values())
         if flow is None:
             if is_driven and run.is_cut:
                 yield self.needs_longer(run)
         elif is_driven or (flow.across is None and rows.all()) or (not run.is_cut and _was_there(view, rows, flow)):
-            share = flow.squares.sum() / total
-            goal = (
-                f"{(1 - share) * target:.3g} for a target of {target:g}" if target else f"{1 - share:.0%} of the target"
-            )
-            yield self.finding(
-                bath.fix.origin,
-                f"this thermostat takes {flow} for heat. That is {share:.0%} of the kinetic energy that it measures, "
-                f"so the thermal motion is driven to {goal}.",
-                _remedy(bath, compute, flow, len(axes)),
-            )
+            message = f"this thermostat takes {flow} for heat. {_effect(bath, flow.squares.sum() / total, target)}"
+            yield self.finding(bath.fix.origin, message, _remedy(bath, compute, flow, len(axes)))
         elif run.is_cut:
             yield self.needs_longer(run)
 
@@ -156,8 +152,8 @@ def _strongest(atoms: Snapshot, rows: Bools, velocities: Floats, thermal: float,
     return best
 
 
-def _drives(fix: Definition) -> bool:
-    return fix.style in _DRIVING or (fix.style.startswith("deform") and fix.arguments.after("remap") == ("v",))
+def _shears(fix: Definition) -> bool:
+    return fix.style.startswith("deform") and fix.arguments.after("remap") == ("v",)
 
 
 def _was_there(view: View, rows: Bools, flow: _Flow) -> bool:
@@ -167,6 +163,14 @@ def _was_there(view: View, rows: Bools, flow: _Flow) -> bool:
         return False
     earlier = _Flow.of(start, same, start.velocities[:, : flow.velocities.shape[1]], flow.across)
     return bool((flow.masses @ (flow.velocities * earlier.velocities)).sum() > flow.squares.sum() / 2)
+
+
+def _effect(bath: Bath, share: float, target: float | None) -> str:
+    evidence = f"That is {share:.0%} of the kinetic energy"
+    if not bath.has_feedback:
+        return f"{evidence}, and its friction works against the flow that fix deform imposes."
+    goal = f"{(1 - share) * target:.3g} for a target of {target:g}" if target else f"{1 - share:.0%} of the target"
+    return f"{evidence} that it measures, so the thermal motion is driven to {goal}."
 
 
 def _remedy(bath: Bath, compute: Definition, flow: _Flow, dimensions: int) -> str:

@@ -124,7 +124,7 @@ def _remedy(view: View, bath: Bath, compute: Definition, held: Bools, free: Bool
     name = f"{bath.fix.id}_moving"
     if held[moving].any():
         flags = [int(flag) for flag in (*np.asarray(free[moving].all(axis=0)), False)[:3]]
-        if (held[moving] != held[moving][0]).any():
+        if not any(flags):
             return f"Take them off its count with `compute_modify {compute.id} extra/dof {held.sum()}`."
         style = "temp/partial {} {} {}".format(*flags)
     elif not bath.pressures and not bath.fix.modified("temp") and not _drives_held(view, bath, held):
