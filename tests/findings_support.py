@@ -16,7 +16,7 @@ from lammps_ext.verify.cutting import cut
 from lammps_ext.verify.watch import Watch
 
 
-def checked(script, steps=None, **variables):
+def checked(script, steps=None, rules_may_fail=False, **variables):
     """The report on a script, given as text or as a path. An error of LAMMPS is in its `stopped`."""
     name, text = (script.name, script.read_text()) if isinstance(script, Path) else ("in.test", textwrap.dedent(script))
     report = Report()
@@ -35,6 +35,7 @@ def checked(script, steps=None, **variables):
             checker.finish(session)
         except LammpsError as error:
             report.stopped = str(error)
+    assert rules_may_fail or not [warning for warning in report.warnings if warning.startswith("the rule ")]
     return report
 
 

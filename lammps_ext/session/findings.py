@@ -9,7 +9,7 @@ from operator import methodcaller
 
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.warned import warnings_before_error
-from lammps_ext.errors import LammpsError, NotModelledError
+from lammps_ext.errors import EvaluationError, LammpsError, NotModelledError
 from lammps_ext.model.command import Command
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.rules import Finding, Rule, Run, registered_rules
@@ -28,6 +28,8 @@ class Findings:
     With `free_only` it asks only the rules that cost nothing. `shares` gives those of the latest check of the forces.
     """
 
+    _session: Session
+
     def __init__(
         self, tell: Callable[[Finding], None], free_only: bool = False, shares: Callable[[], list[Share]] = list
     ) -> None:
@@ -43,8 +45,10 @@ class Findings:
         #: The warnings of LAMMPS that a finding may yet explain, and the patterns of those that are explained.
         self._held: list[tuple[str, Command, Run | None]] = []
         self._explained: set[str] = set()
+        self._failed_rules: set[str] = set()
 
     def __call__(self, session: Session, command: Command, send: Send) -> None:
+        self._session = session
         if session.is_own_command:
             _hear(session, command, send, [])
         elif command.name in _RUNS and session.engine.call(Instance.setting, "box_exist"):
@@ -133,17 +137,30 @@ class Findings:
         for finding in self._answers(question):
             if finding.key not in self._told:
                 self._told.add(finding.key)
-                self._tell(finding)
+                if not self._session.silence.holds_back(finding):
+                    self._tell(finding)
 
     def _answers(self, question: Callable[[Rule], Iterable[Finding]]) -> Iterator[Finding]:
         for rule in self._rules:
             try:
-                for finding in question(rule):
+                for finding in question(rule) or ():
+                    if not isinstance(finding, Finding):
+                        raise TypeError(f"expected a Finding, found {finding!r:.80}")
                     if rule.explains and finding.severity != "undecided":
                         self._explained.add(rule.explains)
                     yield finding
             except NotModelledError:
                 continue
+            except Exception as error:
+                if isinstance(error, EvaluationError) or not self._session.engine.alive:
+                    raise
+                self._warn_of_failure(rule, error)
+
+    def _warn_of_failure(self, rule: Rule, error: Exception) -> None:
+        if rule.id not in self._failed_rules:
+            self._failed_rules.add(rule.id)
+            cause = " ".join(f"{type(error).__name__}: {error}".split())
+            self._session.warn(f"the rule {rule.id} failed, so it may have missed a mistake: {cause}")
 
 
 def _hear(session: Session, command: Command, send: Send, heard: list[str]) -> None:
