@@ -63,13 +63,13 @@ class EnergyDrift(Rule):
         create_atoms 1 box
         mass 1 1.0
         velocity all create 3.0 1 loop geom
-        pair_style lj/cut 2.5
-        pair_coeff 1 1 1.0 1.0
+        pair_style soft 1.2
+        pair_coeff 1 1 20.0
         {}
         fix move all nve
-        run 150
+        run 400
     """
-    wrong = "neigh_modify every 200 check no"
+    wrong = "neigh_modify every 50 check no"
     right = "neigh_modify every 1 delay 0 check yes"
 
     def __init__(self) -> None:

@@ -67,7 +67,8 @@ LIQUID = """
     {}
     run 200
 """
-STALE = "neighbor 0.0 bin\nneigh_modify every 300 check no\n"
+SOFT = LIQUID.replace("lj/cut 2.0", "soft 1.2").replace("1 1 1.0 1.0", "1 1 20.0")
+STALE = "neighbor 0.0 bin\nneigh_modify every 30 check no\n"
 
 
 def dimer(steps_a_period, more="", units="lj", mass=1.0, k=100.0, length=1.0):
@@ -135,9 +136,9 @@ def test_a_run_that_fails_is_explained():
     ],
 )
 def test_drift_is_found_only_where_pairs_are_missed(commands):
-    (finding,) = found(checked(LIQUID.format(STALE + commands)), "energy-drift")
+    (finding,) = found(checked(SOFT.format(STALE + commands)), "energy-drift")
     assert (finding.origin, finding.severity) == ("in.test:11", "warning")
-    assert not found(checked(LIQUID.format(commands)), "energy-drift")
+    assert not found(checked(SOFT.format(commands)), "energy-drift")
 
 
 @pytest.mark.parametrize(
@@ -160,9 +161,9 @@ def test_the_jump_at_the_cutoff_is_no_drift():
 
 
 def test_a_cut_run_is_undecided_only_where_energy_is_conserved():
-    (finding,) = found(checked(LIQUID.format("fix move all nve"), steps=5), "energy-drift")
-    assert finding.severity == "undecided"
-    assert not found(checked(LIQUID.format("fix move all nve\nfix drag all viscous 1"), steps=5), "energy-drift")
+    for commands, is_undecided in [("fix move all nve", True), ("fix move all nve\nfix drag all viscous 1", False)]:
+        undecided = checked(LIQUID.format(commands), steps=5).undecided
+        assert ("energy-drift" in [finding.id for finding in undecided]) == is_undecided
 
 
 @pytest.mark.parametrize(
