@@ -13,13 +13,13 @@ from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.switches import YES
+from lammps_ext.model.thermo_units import column_unit
 from lammps_ext.model.units import THERMAL_UNITS
 from lammps_ext.session.live_view import LiveView
 from lammps_ext.styles.pair.two_body import TwoBody
 from lammps_ext.styles.registry import plain_name
 from lammps_ext.styles.style_commands import SubStyle
 from lammps_ext.verify.stress_units import stress_units
-from lammps_ext.verify.unit_names import with_unit
 
 #: Styles whose entry in LAMMPS's manual lists `pair_modify tail`, for those that have no reference here.
 _HAS_TAIL = re.compile(r"(lj/cut|lj/class2)(/(coul|tip4p)/(cut|long|msm))?|lj/expand|lj96/cut|mie/cut|nm/cut")
@@ -62,6 +62,11 @@ class Defaults:
         with suppress(InputError):
             return [style for style in view.sub_styles("pair") if not style.unknown]
         return []
+
+
+def _with_unit(value: float, heading: str, units: str) -> str:
+    """A value in the unit of the thermo column that has this heading."""
+    return f"{value:.4g} {column_unit(heading, units)}"
 
 
 def _two_body(style: SubStyle) -> TwoBody | None:
@@ -137,8 +142,8 @@ def _tail(view: LiveView, style: SubStyle) -> str:
     pressure = virial / atoms.box.volume * THERMAL_UNITS[view.units].pressure
     return (
         f"{stated}. For a uniform fluid of the density at step {atoms.step}, `pair_modify tail yes` would add "
-        f"{with_unit(energy / len(atoms), 'energy', view.units)} per atom to the energy and "
-        f"{with_unit(pressure, 'pressure', view.units)} to the pressure."
+        f"{_with_unit(energy / len(atoms), 'PotEng', view.units)} per atom to the energy and "
+        f"{_with_unit(pressure, 'Press', view.units)} to the pressure."
     )
 
 
@@ -169,5 +174,5 @@ def _special_bonds(view: LiveView) -> str:
 def _timestep(view: LiveView) -> str:
     if "timestep" in view.script.latest or "dt/reset" in view.script.style_names("fix"):
         return ""
-    step = with_unit(view.setting("dt"), "time", view.units)
+    step = _with_unit(view.setting("dt"), "Dt", view.units)
     return f"No `timestep` is given, so it is {step}, the default of {view.units} units."

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 
+from lammps_ext.model.thermo_units import column_unit
 from lammps_ext.styles.recorded import Recorded
 from lammps_ext.styles.script_state import ScriptState
-from lammps_ext.verify.unit_names import unit_name
 
 _STYLES = ("stress/atom", "centroid/stress/atom")
 _REFERENCE = re.compile(r"\b[cfvCF]_\w+")
@@ -25,18 +25,18 @@ def stress_units(script: ScriptState) -> Iterator[tuple[str, str]]:
     inputs = {name: _inputs(name, definitions) for name in definitions if name.startswith("v_")}
     inner = set().union(*inputs.values())
     fluxes = [compute for compute in script.computes.values() if compute.style == "heat/flux"]
+    size = "area" if script.latest.get("dimension") == ("2",) else "volume"
+    # The values are the same in two dimensions, where LAMMPS's pressure has a length more in its unit.
+    factors = ["PotEng"] if script.units == "lj" else ["Press", "Volume"]
+    unit = " ".join(column_unit(heading, script.units) for heading in factors)
     for compute in stresses:
         reference = f"c_{compute.id}"
         users = [name for name, used in inputs.items() if reference in used and name not in inner]
         if not users and any(compute.id in flux.arguments for flux in fluxes):  # which needs just these units
             continue
-        unit = f"{unit_name('pressure', script.units)} {unit_name('length', script.units)}³"
-        is_flat = script.latest.get("dimension") == ("2",)
-        size = "area" if is_flat else "volume"
-        named = "" if script.units == "lj" else f", in {unit.replace('³', '²') if is_flat else unit}"
         yield (
             f"stress {compute.origin}",
-            f"Compute {compute.id} ({compute.style}, {compute.origin}) gives pressure times {size}{named}. "
+            f"Compute {compute.id} ({compute.style}, {compute.origin}) gives pressure times {size}, in {unit}. "
             f"It is a stress only after division by the atoms' {size}.",
         )
         for name in users[:_NAMED]:
