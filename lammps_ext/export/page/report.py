@@ -26,7 +26,7 @@ _MEANINGS = {
     "PARTLY CHECKED": "Nothing differs, but a force style could not be compared with a reference.",
     "NOTHING CHECKED": "Nothing that counts could be compared with a reference.",
     "DIFFERS": "Some of LAMMPS's numbers differ from those of an independent reference.",
-    "STOPPED": "The script did not run to its end. This is what was checked until then.",
+    "STOPPED": "The script did not run to its end, and was checked only as far as it came.",
 }
 
 
@@ -80,7 +80,7 @@ def _page(report: Report, command: str) -> str:
 def _listing(report: Report) -> Listing:
     listing = Listing(report.sources)
     for finding in report.worst_first()[:MAX_ITEMS]:
-        remark = joined([tag("p", badge(finding.severity), " ", prose(finding.message)), _remedy(finding)])
+        remark = joined([tag("p", badge(finding.severity), " ", _message(finding)), _remedy(finding)])
         listing.add(finding.origin, finding.severity, remark)
     if origin := listing.origin_of(report.stopped):
         cause = report.stopped.removeprefix(f"{origin}: ").partition("\n  in: ")[0]
@@ -110,14 +110,15 @@ def _verdict(report: Report, listing: Listing) -> Markup:
     if report.findings:
         verdict += f", {'but' if report.ok else 'and'} {counted(len(report.findings), 'finding')}"
         meaning += f" The script itself {'has' if 'error' in severities else 'may have'} a mistake."
-    parts = [tag("p.word", verdict), tag("p", meaning), tag("p.muted", f"{details.removeprefix('but ')}.")]
+    details = details.removeprefix("but ") if report.checks else "Nothing was compared"
+    parts = [tag("p.word", verdict), tag("p", meaning), tag("p.muted", f"{details}.")]
     if report.stopped:
         origin = listing.origin_of(report.stopped)
         where = [listing.where(origin), ": "] if origin else []
         parts.append(tag("pre", *where, report.stopped.removeprefix(f"{origin}: ")))
     if any(run.is_cut for run in report.runs):
         parts.append(tag("p.cut", "Runs were cut short for this check, which says nothing of their later steps."))
-    return joined([tag(f"div.verdict.{colour}", *parts), _tally(report)])
+    return joined([tag(f"div.verdict.{colour}", *parts), _tally(report) if report.checks else ""])
 
 
 def _tally(report: Report) -> Markup:
@@ -133,6 +134,12 @@ def _tally(report: Report) -> Markup:
     return tag("div.tally", *tiles)
 
 
+def _message(finding: Finding) -> Markup:
+    """With a capital, unless it begins with a name such as pair_style."""
+    first, space, rest = finding.message.partition(" ")
+    return prose((first.capitalize() if first.isalpha() and first.islower() else first) + space + rest)
+
+
 def _remedy(finding: Finding) -> Markup:
     return tag("p", tag("strong", "Remedy: "), prose(finding.remedy)) if finding.remedy else Markup()
 
@@ -142,7 +149,7 @@ def _findings(findings: Sequence[Finding], listing: Listing) -> Markup:
     for finding in findings[:MAX_ITEMS]:
         head = tag("p", badge(finding.severity), " ", tag("strong", finding.id), " ", listing.where(finding.origin))
         command = listing.command_at(finding.origin)
-        body = tag("pre", command) if command else "", tag("p", prose(finding.message)), _remedy(finding)
+        body = tag("pre", command) if command else "", tag("p", _message(finding)), _remedy(finding)
         cards.append(tag(f"div.finding.{finding.severity}", head, *body))
     if len(findings) > MAX_ITEMS:
         cards.append(tag("p.notice", f"{len(findings) - MAX_ITEMS:,} more are left out."))
@@ -150,7 +157,8 @@ def _findings(findings: Sequence[Finding], listing: Listing) -> Markup:
 
 
 def _finding_item(finding: Finding, listing: Listing) -> Markup:
-    return joined([tag("strong", finding.id), " ", listing.where(finding.origin), " ", prose(finding.message)])
+    head = tag("strong", finding.id), " ", listing.where(finding.origin)
+    return joined([*head, tag("p", _message(finding), " ", prose(finding.remedy))])
 
 
 def _explained(sentence: str, items: Sequence[str]) -> Markup:

@@ -26,6 +26,8 @@ MAX_PLOTS = 72
 _MAX_TABLE_ROWS = 2
 #: What the computer did, and not the atoms.
 _TIMINGS = ("CPU", "CPULeft", "T/CPU", "S/CPU", "%CPU")
+#: The size of a picture, by the number in a row.
+_INCHES = {"three": (3.3, 2.2), "four": (2.6, 2.1)}
 _POINTS_PER_INCH = 72
 #: What a picture can do without inside a page: its style sheet, the names of its groups, its fonts and its indents.
 _NEEDLESS = re.compile(r"""<style[^<]*</style>|(?<=<g) id="[^"]*"|font-family: '[^;"<>]*;|\s*\n\s*""")
@@ -84,6 +86,8 @@ def _facts(runs: Sequence[RunRecord]) -> str:
         facts.append(counted(sum(run.steps for run in runs), _step_word(first)))
     fewest, most = min(run.atoms for run in runs), max(run.atoms for run in runs)
     facts.append(counted(most, "atom") if fewest == most else f"{fewest:,} to {most:,} atoms")
+    if first.ranks > 1:
+        facts.append(counted(first.ranks, "rank"))
     facts += [f"{first.units} units", counted(sum(run.rows for run in runs), "thermo row")]
     return " · ".join(facts)
 
@@ -91,7 +95,7 @@ def _facts(runs: Sequence[RunRecord]) -> str:
 def _cautions(runs: Sequence[RunRecord]) -> list[Markup]:
     cautions = []
     if runs[0].failed:
-        cautions.append(tag("span.flag.error", f"failed on {counted(runs[0].ranks, 'rank')}"))
+        cautions.append(tag("span.flag.error", "ended in an error"))
     if any(run.is_cut for run in runs):
         asked = counted(sum(run.asked_steps for run in runs), _step_word(runs[0]))
         limit = "allows" if runs[0].name == "minimize" else "asks for"
@@ -114,8 +118,10 @@ def _plots(thermo: Thermo, run: RunRecord, max_plots: int, number: int) -> list[
     names = [name for name in thermo if name not in (*CLOCKS, *_TIMINGS)]
     constant = [name for name in names if _is_constant(thermo[name])]
     changing = [name for name in names if name not in constant]
-    pictures = [_picture(thermo, name, run, f"plot{number}-{k}") for k, name in enumerate(changing[:max_plots])]
-    parts = [tag("div.plots", *pictures)] if pictures else []
+    drawn = changing[:max_plots]
+    layout = "four" if len(drawn) in (4, 7, 8) else "three"  # so that none is left alone in its row
+    pictures = [_picture(thermo, name, run, _INCHES[layout], f"{number}-{k}") for k, name in enumerate(drawn)]
+    parts = [tag(f"div.plots.{layout}", *pictures)] if pictures else []
     if constant:
         first = dict(zip(thermo.names, thermo.printed[0], strict=True))
         values = ", ".join(f"{name} = {first[name]} {_unit(name, run)}".strip() for name in constant)
@@ -129,7 +135,7 @@ def _is_constant(values: Array) -> bool:
     return bool(np.all(values == values[0]))
 
 
-def _picture(thermo: Thermo, name: str, run: RunRecord, salt: str) -> Markup:
+def _picture(thermo: Thermo, name: str, run: RunRecord, inches: tuple[float, float], salt: str) -> Markup:
     """Inline SVG. Matplotlib escapes its text, and `salt` keeps its IDs apart from those of the other pictures."""
     with (
         matplotlib.style.context(["default", {"svg.fonttype": "none", "svg.hashsalt": salt}]),
@@ -138,6 +144,7 @@ def _picture(thermo: Thermo, name: str, run: RunRecord, salt: str) -> Markup:
         # The browser has fonts of its own, and a heading that is too long for its panel is merely cut off.
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         figure = plot.thermo(thermo, name, run.units, per_atom=run.per_atom, dimension=run.dimension)
+        figure.set_size_inches(inches)
         figure.savefig(stream := io.StringIO(), format="svg", metadata=_NO_METADATA)
     drawing = stream.getvalue().partition("<svg ")[2].partition(">")[2].removesuffix("</svg>\n")
     drawing = _NEEDLESS.sub(" ", drawing)
