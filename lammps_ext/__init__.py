@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from lammps_ext.batch.batch import Batch as Batch
     from lammps_ext.batch.results import Results as Results
     from lammps_ext.errors import CrashError as CrashError
+    from lammps_ext.errors import FindingWarning as FindingWarning
     from lammps_ext.errors import InputError as InputError
     from lammps_ext.errors import LammpsError as LammpsError
     from lammps_ext.errors import LammpsWarning as LammpsWarning
@@ -49,6 +50,7 @@ _PLACES = {
     "Box": "model.box",
     "CrashError": "errors",
     "Entry": "styles.template",
+    "FindingWarning": "errors",
     "InputError": "errors",
     "LammpsError": "errors",
     "LammpsWarning": "errors",

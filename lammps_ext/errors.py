@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from lammps_ext.rules.finding import Finding
 
 
 class Error(Exception):
@@ -70,3 +73,11 @@ class TimeLimitError(LammpsError):
 
 class LammpsWarning(UserWarning):
     """LAMMPS will do something other than what the input seems to ask for."""
+
+
+class FindingWarning(LammpsWarning):
+    """A rule has found a mistake, or LAMMPS has printed a warning. `finding` has its ID, line, evidence and remedy."""
+
+    def __init__(self, finding: Finding) -> None:
+        super().__init__(finding)
+        self.finding = finding

@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections.abc import Callable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from types import TracebackType
 from typing import Any, Literal, Self
@@ -15,7 +16,7 @@ from lammps_ext.engine.atoms import take_snapshot
 from lammps_ext.engine.base import Engine, GuestEngine, LocalEngine
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.remote import RemoteEngine
-from lammps_ext.errors import CrashError, InputError, LammpsError
+from lammps_ext.errors import CrashError, FindingWarning, InputError, LammpsError
 from lammps_ext.io.data import atom_style_for, format_data
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.arrays import Floats
@@ -24,9 +25,12 @@ from lammps_ext.model.command import Command, Word
 from lammps_ext.model.peratom import PerAtom
 from lammps_ext.model.snapshot import TERM_SIZES, Snapshot
 from lammps_ext.model.thermo import Thermo
+from lammps_ext.rules import Finding
+from lammps_ext.rules.silence import rule_ids
 from lammps_ext.session import saving
-from lammps_ext.session.building import new_session
+from lammps_ext.session.building import add_free_rules, new_session
 from lammps_ext.session.evaluate import evaluate
+from lammps_ext.session.findings import Findings
 from lammps_ext.session.forcefield import bonded_styles
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.loading import load_commands
@@ -49,6 +53,25 @@ _NEEDS_RUN = re.compile(
 )
 
 
+def _speaking_session(engine: Engine, ignored: Iterable[str]) -> Session:
+    def tell(finding: Finding) -> None:
+        if engine.speaks:
+            warnings.warn(FindingWarning(finding), stacklevel=_callers_level())
+
+    session = new_session(engine)
+    session.silence.everywhere.update(ignored)
+    add_free_rules(session, tell)
+    return session
+
+
+def _callers_level() -> int:
+    """The `stacklevel` at which a warning names the user's line."""
+    frame, level = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("lammps_ext."):
+        frame, level = frame.f_back, level + 1
+    return level
+
+
 class Simulation:
     """A LAMMPS instance.
 
@@ -57,6 +80,8 @@ class Simulation:
     `mpiexec`, and every rank makes the same calls and gets the same results.
 
     `log` names a log file, `flags` are LAMMPS's command-line flags, and `variables` are set as `-var` sets them.
+    LAMMPS's warnings, and the findings of the rules that cost nothing, arrive as `FindingWarning`. `ignore` has the IDs
+    of rules to silence.
 
     >>> with Simulation() as sim:
     ...     sim.command("variable answer equal 6*7")
@@ -73,7 +98,9 @@ class Simulation:
         flags: Sequence[str] = (),
         variables: Mapping[str, object] | None = None,
         timeout: float | None = None,
+        ignore: str | Iterable[str] = (),
     ) -> None:
+        ignored = rule_ids(ignore)
         if ranks is not None and comm is not None:
             raise InputError("give either ranks or comm, not both")
         if timeout is not None and (ranks is None or not real("timeout", timeout, 0, strict=True)):
@@ -85,7 +112,7 @@ class Simulation:
             engine: Engine = RemoteEngine(ranks, arguments, timeout=timeout)
         else:
             engine = LocalEngine(None, arguments) if comm is None else GuestEngine(comm, arguments)
-        self._attach(new_session(engine))
+        self._attach(_speaking_session(engine, ignored))
         try:
             for name, value in (variables or {}).items():
                 define(self.session, name, str(value))
@@ -104,6 +131,7 @@ class Simulation:
         self.session = session
         self._engine: Engine = session.engine
         self._interpreter = Interpreter(session)
+        self._ignored = tuple(session.silence.everywhere)
 
     def __enter__(self) -> Self:
         return self
@@ -129,7 +157,7 @@ class Simulation:
     def reset(self) -> None:
         """Start again with a new LAMMPS on the same ranks. Unlike `clear`, this also forgets variables."""
         self._engine.restart()
-        self._attach(new_session(self._engine))
+        self._attach(_speaking_session(self._engine, self._ignored))
 
     @property
     def ranks(self) -> int:
@@ -144,6 +172,11 @@ class Simulation:
         """All that LAMMPS has printed."""
         require_whole(self.session)
         return self._engine.call(Instance.output, everything=True)
+
+    @property
+    def findings(self) -> list[Finding]:
+        """The mistakes found and the warnings that LAMMPS has printed, since the start or `reset`."""
+        return list(Findings.of(self.session).found)
 
     def command(self, text: str) -> None:
         """Run LAMMPS input, one line or many. Loops and `if` work, and `quit` ends the text, not Python."""
@@ -210,7 +243,7 @@ class Simulation:
         return run_for_thermo(self.session, Command.of("run", whole("steps", steps, 0), *keywords))
 
     def minimize(self, etol: float = 0.0, ftol: float = 1e-8, maxiter: int = 1000, maxeval: int = 10000) -> Thermo:
-        """Minimize the energy, and return the thermo rows."""
+        """Minimize the energy, and return the thermo rows. Their `converged` and `stop_reason` tell how it ended."""
         limits = whole("maxiter", maxiter, 0), whole("maxeval", maxeval, 0)
         return run_for_thermo(
             self.session, Command.of("minimize", real("etol", etol, 0), real("ftol", ftol, 0), *limits)
@@ -311,13 +344,14 @@ class Simulation:
             except LammpsError as error:
                 if not re.search("not tallied|not current", error.message):
                     raise
-        self.execute("run", 0, "post", "no")
+        self.session.execute_own(Command.of("run", 0, "post", "no"))
         return read()
 
     def check(self, thorough: bool = False) -> Report:
         """Compare the simulation as it stands with the references. This does not change the trajectory.
 
-        `thorough` adds the probes that need no reference.
+        The report has the findings so far, and what all rules can see without a run. `thorough` adds the probes that
+        need no reference.
         """
         self.session.prepare()
         return check_now(self.session, thorough)

@@ -23,6 +23,7 @@ from lammps_ext.engine.instance import on_first_rank
 from lammps_ext.engine.loading import check_communicator
 from lammps_ext.errors import InputError
 from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, read_text
+from lammps_ext.rules.silence import rule_ids
 from lammps_ext.styles.base import real, whole
 
 T = TypeVar("T")
@@ -33,7 +34,7 @@ class Batch:
 
     There is a job for each combination of the lists in `sweep` and each of `rows`, which may be a CSV file. `ranks`
     is a number, or a function of a job's variables. `timeout` limits each job, in seconds. With `check`, a job fails
-    where LAMMPS and a reference differ.
+    where LAMMPS and a reference differ. `ignore` has the IDs of rules whose findings the results leave out.
     """
 
     def __init__(
@@ -45,7 +46,9 @@ class Batch:
         ranks: int | Callable[[Variables], int] = 1,
         timeout: float | None = None,
         check: bool = False,
+        ignore: str | Iterable[str] = (),
     ) -> None:
+        self._ignore = rule_ids(ignore)
         self.jobs = combinations(sweep or {}, read_rows(rows) if isinstance(rows, str | os.PathLike) else rows)
         self._ranks = [whole("ranks", ranks(dict(job)) if callable(ranks) else ranks, 1) for job in self.jobs]
         limit = None if timeout is None else real("timeout", timeout, 0, strict=True)
@@ -120,7 +123,7 @@ class Batch:
             return once(lambda: Results(output, len(missing), write_csv=True))
 
     def _missing(self, output: Path, jobs: list[Job], retry: bool) -> list[Job]:
-        store.write_manifest(output, list(self.jobs[0]), jobs)
+        store.write_manifest(output, list(self.jobs[0]), jobs, self._ignore)
         missing = settle_traces([job for job in jobs if not store.is_current(job, retry)])
         if missing:  # until the end, the table must not show what no longer holds
             Results(output, write_csv=True)

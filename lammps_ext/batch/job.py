@@ -28,7 +28,8 @@ from lammps_ext.errors import Error, InputError, LammpsError, TimeLimitError
 from lammps_ext.io.folders import remove_tree
 from lammps_ext.io.log import UNREADABLE, parse_log
 from lammps_ext.model.command import Command
-from lammps_ext.session.building import new_session
+from lammps_ext.session.building import add_free_rules, new_session
+from lammps_ext.session.findings import Findings
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.sandbox import Sandbox, sandboxed, workspace_of
 from lammps_ext.session.session import Send, Session
@@ -171,6 +172,7 @@ def run_job(comm: Any, private: Path, job: Job, self_timed: bool = False) -> Rec
         more["check"] = report.summary()
         if report.having("differs") and not failure:
             failure = f"check: {report.remarks()[0][1] if report.remarks() else report.summary()}"
+    more["findings"] = [finding.to_dict() for finding in report.findings]
     seconds = time.monotonic() - started
     return job.record(failure, protection=sandbox.protection, warnings=report.warnings, seconds=seconds, **more)
 
@@ -204,10 +206,13 @@ def _run_in(
         checker = Checker(report)
         session.add_layers(Stage.CHECKS, Watch(checker.visit))
         checker.attach(session)
+    else:
+        add_free_rules(session, report.add_finding)
     try:
         more["values"] = _perform(job, session)
     except Exception as error:
         failure = error if isinstance(error, Error) else "".join(traceback.format_exception(error, limit=-3))
+    Findings.of(session).finish()
     failure = _first_failure(instance, failure)
     failure = failure or "; ".join(cut_files(instance)) or None
     if any(line.startswith(("shell putenv", "plugin")) for line in session.history):

@@ -6,7 +6,7 @@ import csv
 import io
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, overload
 
@@ -20,14 +20,16 @@ from lammps_ext.io.text import PathLike, whole_file
 from lammps_ext.model.arrays import Array
 from lammps_ext.model.display import ends, html_table
 from lammps_ext.model.thermo import Thermo
+from lammps_ext.rules.finding import Finding
 
 _SHOWN_FAILURES = 10
+_SHOWN_FINDINGS = 10
 
 
 @dataclass(frozen=True)
 class JobResult:
     """`status` is "ok", "failed" or "timeout". `runs` has the thermo rows of each run, and `values` what a function
-    returned.
+    returned. `findings` has the mistakes that the rules found, and LAMMPS's warnings.
     """
 
     variables: dict[str, Any]
@@ -39,6 +41,7 @@ class JobResult:
     warnings: list[str]
     check: str
     folder: Path
+    findings: list[Finding] = field(default_factory=list)
 
     @property
     def thermo(self) -> Thermo:
@@ -56,6 +59,9 @@ class JobResult:
         for source, results in sources.items() if self.status == "ok" else []:
             taken = {*row, "cause", "folder"}
             row |= {f"{name} ({source})" if name in taken else name: value for name, value in results.items()}
+        if self.findings:
+            ids = " ".join(dict.fromkeys(finding.id for finding in self.findings))
+            row["findings (rules)" if "findings" in row else "findings"] = ids
         return row | {"cause": " ".join(self.cause.split()), "folder": f"jobs/{self.folder.name}"}
 
 
@@ -80,6 +86,11 @@ class Results(Sequence[JobResult]):
         self.counts: Counter[str] = Counter()
         #: How many jobs have each verdict of `check`, such as "OK" and "NOTHING CHECKED".
         self.verdicts: Counter[str] = Counter()
+        #: How many jobs have a finding of each rule.
+        self.findings: Counter[str] = Counter()
+        self._ignored = set(manifest.get("ignore", ()))
+        #: By rule and line: the first such finding, and the number of jobs that have one.
+        self._examples: dict[tuple[str, str], tuple[Finding, int]] = {}
         self._names: list[str] = []
         self._remarks: dict[str, None] = {}
         columns = dict.fromkeys([*self.variables, "status"])
@@ -93,7 +104,8 @@ class Results(Sequence[JobResult]):
                 columns |= dict.fromkeys(row := result.row())
                 rows += [row] * write_csv
                 self._note(result)
-        self.columns = [*(name for name in columns if name not in ("cause", "folder")), "cause", "folder"]
+        last = [*(["findings"] if self.findings and "findings" in columns else []), "cause", "folder"]
+        self.columns = [*(name for name in columns if name not in last), *last]
         if write_csv:
             self._write_csv(rows)
 
@@ -101,15 +113,34 @@ class Results(Sequence[JobResult]):
         remarks = [f"{result.status}: jobs/{result.folder.name}: {result.cause.strip()}"] * (result.status != "ok")
         if len(self._remarks) < _SHOWN_FAILURES:
             self._remarks |= dict.fromkeys([*remarks, *(f"warning: {text}" for text in result.warnings)])
+        self.findings.update(list(dict.fromkeys(finding.id for finding in result.findings)))
+        places: dict[tuple[str, str], Finding] = {}
+        for finding in result.findings:
+            places.setdefault((finding.id, finding.origin), finding)
+        for place, finding in places.items():
+            first, jobs = self._examples.get(place, (finding, 0))
+            self._examples[place] = first, jobs + 1
+
+    def _finding_lines(self) -> list[str]:
+        """An example for each rule and line, errors first, and then the count of jobs for each rule."""
+        examples = sorted(self._examples.values(), key=lambda example: example[0].severity != "error")
+        lines = [f"{first.severity}: {first} ({_jobs(jobs)})" for first, jobs in examples[:_SHOWN_FINDINGS]]
+        counts = ", ".join(f"{rule} in {_jobs(jobs)}" for rule, jobs in self.findings.most_common())
+        return [*lines, f"findings: {counts}"] if counts else []
 
     def _read(self, name: str) -> JobResult | None:
         if (record := read_record(self.folder, name)) is None:
             return None
         runs = [Thermo(run["names"], run["rows"]) for run in record["thermo"]]
         texts = [record.get(key, "") for key in ("cause", "log_tail")]
+        findings = [
+            Finding(entry["id"], entry["severity"], entry["origin"], entry["message"], entry["remedy"])
+            for entry in record.get("findings", ())
+            if entry["id"] not in self._ignored
+        ]
         return JobResult(
             record["variables"], record["status"], runs, decoded(record.get("values")), texts[0], texts[1],
-            record.get("warnings", []), record.get("check", ""), self.folder.joinpath("jobs", name),
+            record.get("warnings", []), record.get("check", ""), self.folder.joinpath("jobs", name), findings,
         )  # fmt: skip
 
     def __len__(self) -> int:
@@ -134,7 +165,8 @@ class Results(Sequence[JobResult]):
         """Numbers, with NaN where a job has none, or else text."""
         if name not in self.columns:
             raise InputError(f"the results have no column {name!r}, only {', '.join(self.columns)}")
-        cells = [row.get(name, np.nan) for row in self.rows()]
+        missing = "" if name == "findings" and self.findings else np.nan
+        cells = [row.get(name, missing) for row in self.rows()]
         if all(is_number(cell) for cell in cells if isinstance(cell, str)):
             return np.array([to_float(cell) if isinstance(cell, str) else cell for cell in cells], dtype=np.float64)
         return np.array(list(map(str, cells)))
@@ -162,6 +194,7 @@ class Results(Sequence[JobResult]):
         return "\n".join(
             [
                 *self._remarks,
+                *self._finding_lines(),
                 *([f"check: {verdicts}"] if verdicts else []),
                 f"{self.total} jobs: {counts}{missing}; {self.ran} run now. See {self.folder / TABLE}",
             ]
@@ -175,6 +208,10 @@ class Results(Sequence[JobResult]):
             for row in rows
         ]
         return html_table([names, *cells], repr(self).split("\n"))
+
+
+def _jobs(count: int) -> str:
+    return "1 job" if count == 1 else f"{count} jobs"
 
 
 def _cell(value: Any) -> Any:

@@ -50,8 +50,10 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         raise FileFormatError(folder / MANIFEST, error.lineno, f"this is not valid JSON: {error.msg}") from None
 
 
-def write_manifest(folder: Path, names: list[str], jobs: list[Job]) -> None:
+def write_manifest(folder: Path, names: list[str], jobs: list[Job], ignore: tuple[str, ...] = ()) -> None:
     content = {"format_version": FORMAT_VERSION, "variables": names, "jobs": [job.name for job in jobs]}
+    if ignore:
+        content["ignore"] = ignore
     write_text(folder / MANIFEST, json.dumps(content, indent=0), durable=True)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from lammps_ext.cli.outputs import refuse_replacing
-from lammps_ext.cli.shared import INPUT_FILE, LIST_START, ListCommand, ranks_option, variables_option
+from lammps_ext.cli.shared import INPUT_FILE, LIST_START, ListCommand, ignore_option, ranks_option, variables_option
 
 
 def _lists(context: click.Context, option: click.Parameter, words: tuple[str, ...]) -> dict[str, list[str]]:
@@ -37,6 +37,7 @@ def _refuse_foreign_plot(folder: Path) -> None:
 @ranks_option
 @click.option("--timeout", type=float, metavar="SECONDS", help="The time limit of each job.")
 @click.option("--check", is_flag=True, help="Compare with the references as each job runs.")
+@ignore_option
 @click.option("--retry", is_flag=True, help="Run the jobs that failed or timed out again.")
 @click.option("--plot", nargs=2, metavar="X Y", help="Draw the result Y against the variable X, as DIR/plot.png.")
 def command(
@@ -49,6 +50,7 @@ def command(
     ranks: int,
     timeout: float | None,
     check: bool,
+    ignore: tuple[str, ...],
     retry: bool,
     plot: tuple[str, str] | None,
 ) -> int:
@@ -68,7 +70,7 @@ def command(
     refuse_replacing({"the folder DIR": output / TABLE}, inputs)
     if plot:
         _refuse_foreign_plot(output)
-    batch = Batch(script, values, rows=rows, ranks=ranks, timeout=timeout, check=check)
+    batch = Batch(script, values, rows=rows, ranks=ranks, timeout=timeout, check=check, ignore=ignore)
     comm = load_mpi().COMM_WORLD if under_launcher() and load_mpi().COMM_WORLD.Get_size() > 1 else None
     results = batch.run(output, workers=workers, comm=comm, retry=retry)
     if comm is None or comm.Get_rank() == 0:

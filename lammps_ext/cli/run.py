@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from lammps_ext.cli.outputs import WritingCommand, refuse_replacing, writable
-from lammps_ext.cli.shared import INPUT_FILE, ranks_option, variables_option
+from lammps_ext.cli.shared import INPUT_FILE, ignore_option, ranks_option, variables_option
 
 _OUTPUT_FLAGS = {"-log": "the log", "-l": "the log", "-screen": "-screen", "-sc": "-screen"}
 
@@ -20,16 +20,23 @@ _OUTPUT_FLAGS = {"-log": "the log", "-l": "the log", "-screen": "-screen", "-sc"
 @variables_option
 @click.option("--log", type=Path, metavar="FILE", callback=writable, help="The log file, or none. [log.lammps]")
 @click.option("--fast-saed", is_flag=True, help="Take the fast path for every compute saed and fix saed/vtk.")
+@ignore_option
 @click.argument("flags", nargs=-1, metavar="[-- LAMMPS FLAGS]")
 def command(
-    script: Path, ranks: int, variables: dict[str, str], log: Path | None, fast_saed: bool, flags: tuple[str, ...]
+    script: Path,
+    ranks: int,
+    variables: dict[str, str],
+    log: Path | None,
+    fast_saed: bool,
+    ignore: tuple[str, ...],
+    flags: tuple[str, ...],
 ) -> int:
     """Run an input script as lmp does, with LAMMPS's known faults mended."""
     from lammps_ext.session.scripts import run_script
 
     arguments = [*(["-log", str(log)] if log else []), *flags]
     refuse_replacing(_outputs(arguments), _inputs(script, variables, arguments))
-    return run_script(script, ranks, variables, arguments, fast_saed)
+    return run_script(script, ranks, variables, arguments, fast_saed, ignore)
 
 
 def _outputs(flags: list[str]) -> dict[str, Path]:

@@ -35,6 +35,14 @@ def _abort(instance: Instance, error: LammpsError) -> None:
     instance.comm.Abort(1)
 
 
+def _read_part(descriptor: int, start: int, end: int) -> bytes:
+    parts = []
+    while start < end and (part := os.pread(descriptor, end - start, start)):
+        parts.append(part)
+        start += len(part)
+    return b"".join(parts)
+
+
 def on_first_rank(comm: Any, function: Callable[[], T]) -> T:
     """Call a function on the first rank, and return its result or raise its exception on all."""
     outcome: tuple[Any, Exception | None] = None, None
@@ -68,6 +76,7 @@ class Instance:
         self.size: int = comm.Get_size()
         self.state: dict[str, Any] = {}
         self._screen = capture if isinstance(capture, Path) else folder / f"screen.{id(self)}" if capture else None
+        self.captures = bool(capture)
         self._arguments = list(arguments)
         self._links: AsciiPaths | None = None
         self._open()
@@ -259,7 +268,8 @@ class Instance:
             self.lmp.flush_buffers()
             if self._tee:
                 self._tee.forget()
-            return self._screen.stat().st_size if self._screen else 0
+            screen = self.screen_descriptor()
+            return 0 if screen is None else os.fstat(screen).st_size
 
         return self.on_root(size)
 
@@ -271,17 +281,14 @@ class Instance:
 
         def read() -> str:
             self.lmp.flush_buffers()
-            if self._screen is None:
+            if (screen := self.screen_descriptor()) is None:
                 return self._tee.text() if self._tee else ""
-            with open(self._screen, "rb") as stream:
-                end = stream.seek(0, os.SEEK_END)
-                stream.seek(position)
-                if whole or end - position < 3 * KEPT_BYTES:
-                    return stream.read().decode(errors="replace")
-                beginning = stream.read(KEPT_BYTES) + stream.readline()
-                stream.seek(end - KEPT_BYTES)
-                stream.readline()
-                return (beginning + stream.read()).decode(errors="replace")
+            end = os.fstat(screen).st_size
+            if whole or end - position < 3 * KEPT_BYTES:
+                return _read_part(screen, position, end).decode(errors="replace")
+            beginning = _read_part(screen, position, position + KEPT_BYTES).rpartition(b"\n")[0]
+            ending = _read_part(screen, end - KEPT_BYTES, end).partition(b"\n")[2]
+            return (beginning + b"\n" + ending).decode(errors="replace")
 
         return self.on_root(read)
 

@@ -24,6 +24,9 @@ _BEFORE_ERROR = "warnings before an error"
 
 def command_warnings(instance: Instance, text: str, origin: str) -> list[str]:
     """Run a command, and return its warnings. Those of commands that were run in another way are passed over."""
+    if not instance.captures:  # the user has them on the terminal
+        instance.command(text, origin)
+        return []
     count, _ = instance.state.get(_HEARD, (0, 0))
     if count != instance.command_count and (screen := instance.screen_descriptor()) is not None:
         instance.flush()

@@ -15,7 +15,9 @@ _COUNTS = {"Step", "Elapsed", "Elaplong", "Atoms", "Bonds", "Angles", "Diheds", 
 class Thermo(Mapping[str, Array]):
     """The thermo rows of one run: an array for each column, under the heading that LAMMPS prints.
 
-    `printed` keeps each row's words, and `finished` tells whether the run's end was seen in the log.
+    `printed` keeps each row's words, and `finished` tells whether the run's end was seen in the log. From
+    `Simulation.minimize`, `converged` tells whether a tolerance was met, and `stop_reason` is LAMMPS's stopping
+    criterion, such as "force tolerance" or "max iterations". Otherwise both are None.
 
     >>> Thermo(["Step", "Temp"], [["0", "1.5"], ["10", "0.75"]])["Temp"].tolist()
     [1.5, 0.75]
@@ -25,6 +27,8 @@ class Thermo(Mapping[str, Array]):
         self.names = list(names)
         self.printed = [list(row) for row in printed]
         self.finished = finished
+        self.converged: bool | None = None
+        self.stop_reason: str | None = None
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.names:

@@ -10,6 +10,8 @@ from lammps_ext.rules.base import Rule, register_rule
 from lammps_ext.rules.finding import Finding
 from lammps_ext.rules.run import Run
 
+#: What stands before LAMMPS's own words in a message.
+PREFIX = "LAMMPS warns: "
 _NUMBER = re.compile(r"(?<![A-Za-z_\d])[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _LINK = re.compile(r"\s*For more information see (https?://\S+)")
 
@@ -49,4 +51,4 @@ class WarningOfLammps(Rule):
             self._said_in_runs.add(gist)
         link = _LINK.search(text)
         remedy = f"See {link[1]}" if link else f"Make sure that this `{command.name}` does what you mean."
-        yield self.finding(command.origin, f"LAMMPS warns: {_LINK.sub('', text).rstrip('.')}.", remedy, gist)
+        yield self.finding(command.origin, f"{PREFIX}{_LINK.sub('', text).rstrip('.')}.", remedy, gist)

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from lammps_ext.engine.base import Engine
+from lammps_ext.rules import Finding
+from lammps_ext.session.findings import Findings
 from lammps_ext.session.fix_virial import KeepFixVirial
 from lammps_ext.session.live_view import RememberDefinitions
 from lammps_ext.session.outputs import WholeOutputs
@@ -38,3 +42,8 @@ def new_session(engine: Engine, checking: bool = False, fast_saed: bool = False)
         Diffraction(fast_saed),
     )
     return session
+
+
+def add_free_rules(session: Session, tell: Callable[[Finding], None]) -> None:
+    """Have the rules that cost nothing speak in a session that is not a check."""
+    session.add_layers(Stage.RULES, Findings(tell, free_only=True))

@@ -15,17 +15,20 @@ from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.rules import Finding, Rule, Run, registered_rules
 from lammps_ext.session.live_view import LiveView
 from lammps_ext.session.session import Send, Session
+from lammps_ext.styles.traits import Trait
 from lammps_ext.styles.view import Share
 
 _RUNS = ("run", "minimize", "rerun")
 #: LAMMPS falls silent after 100 warnings, and counts those of a check's own evaluations too.
 _MORE_WARNINGS = "thermo_modify warn 1000"
+_LONG_RUN = 1_000_000
 
 
 class Findings:
     """Asks the rules before and after each run and about LAMMPS's warnings, and gives each new finding to `tell`.
 
     With `free_only` it asks only the rules that cost nothing. `shares` gives those of the latest check of the forces.
+    `found` has the findings so far, and `silenced` those that were held back.
     """
 
     _session: Session
@@ -35,6 +38,8 @@ class Findings:
     ) -> None:
         self._tell, self._free_only, self._shares = tell, free_only, shares
         self._rules = [rule() for rule in registered_rules().values() if rule.is_free or not free_only]
+        self.found: list[Finding] = []
+        self.silenced: list[Finding] = []
         self._told: set[tuple[str, ...]] = set()
         self._run: Run | None = None
         self._start: Snapshot | None = None
@@ -62,12 +67,32 @@ class Findings:
             if self._held and not self._may_be_explained():
                 self.finish()
 
+    @staticmethod
+    def of(session: Session) -> Findings:
+        """The layer of a session, or one with no findings."""
+        layers = (layer for layer in session.layers if isinstance(layer, Findings))
+        return next(layers, None) or Findings(lambda finding: None)
+
+    def look_ahead(self, view: LiveView) -> None:
+        """Ask the rules about the present state as if a run began: a long one if there are signs of dynamics."""
+        self._session, script = view.session, view.script
+        last = script.latest.get("run")
+        is_dynamics = bool(script.having(Trait.INTEGRATES, "fix")) or (last is not None and last[0] != "0")
+        steps = _LONG_RUN if is_dynamics else 0
+        command = Command.of("run", steps, origin=last.origin if last else "")
+        step, count = view.session.engine.call(_step_and_count)
+        self._ask(methodcaller("before", view, Run(command, steps, False, False, step, count, step, count)))
+
     def finish(self) -> None:
         """Report the warnings of LAMMPS that no finding has explained."""
         held, self._held = self._held, []
         for text, command, run in held:
-            if not any(re.search(pattern, text) for pattern in self._explained):
+            if not self.has_explained(text):
                 self._ask(methodcaller("warned", text, command, run))
+
+    def has_explained(self, warning: str) -> bool:
+        """Whether a finding so far replaces this warning of LAMMPS."""
+        return any(re.search(pattern, warning) for pattern in self._explained)
 
     def _may_be_explained(self) -> bool:
         """Whether the held warnings should wait for the end of a run. Outside a check, none may ever come."""
@@ -88,7 +113,7 @@ class Findings:
                     continue
                 if "Wall time limit reached" in text and "timer" not in session.state.latest:
                     continue
-                self._held.append((text, command, run))
+                self._held.append((session.public(text), command, run))
 
     def _watch_run(self, session: Session, command: Command, send: Send) -> None:
         if self._run is None or not session.continues_run:
@@ -137,7 +162,10 @@ class Findings:
         for finding in self._answers(question):
             if finding.key not in self._told:
                 self._told.add(finding.key)
-                if not self._session.silence.holds_back(finding):
+                if self._session.silence.holds_back(finding):
+                    self.silenced.append(finding)
+                else:
+                    self.found.append(finding)
                     self._tell(finding)
 
     def _answers(self, question: Callable[[Rule], Iterable[Finding]]) -> Iterator[Finding]:

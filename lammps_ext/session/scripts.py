@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from lammps_ext.engine.base import LocalEngine
 from lammps_ext.engine.group import WorkerGroup
@@ -31,29 +32,52 @@ def run_script(
     variables: Mapping[str, str] | None = None,
     flags: Sequence[str] = (),
     fast_saed: bool = False,
+    ignore: Sequence[str] = (),
 ) -> int:
-    """Run a script in the working directory, with LAMMPS's screen on this terminal. Returns the status of `quit`."""
+    """Run a script in the working directory, with LAMMPS's screen on this terminal. Returns the status of `quit`.
+
+    The findings of the rules that cost nothing are printed there too, but for the rules to `ignore`.
+    """
     text, flags = read_text(script, MAX_SCRIPT_TEXT), lammps_flags(flags)
     if {"-partition", "-p"} & {*flags}:  # LAMMPS wants to see this flag beside that one, and never reads the file
         flags += ["-in", os.devnull]
     group = WorkerGroup(ranks, show=True)
     try:
-        return group.call(None, run_on_rank, text, os.fspath(script), dict(variables or {}), flags, fast_saed)
+        return group.call(None, run_on_rank, text, os.fspath(script), dict(variables or {}), flags, fast_saed, ignore)
     finally:
         group.close()
 
 
-def run_on_rank(rank: Rank, text: str, name: str, variables: dict[str, str], flags: list[str], fast_saed: bool) -> int:
+def run_on_rank(
+    rank: Rank,
+    text: str,
+    name: str,
+    variables: dict[str, str],
+    flags: list[str],
+    fast_saed: bool,
+    ignore: Sequence[str],
+) -> int:
     """Each rank reads the script for itself, so that no command waits for a message from the parent."""
     # Imported here so that the parent, which only waits, starts the ranks without loading NumPy first.
-    from lammps_ext.session.building import new_session
+    from lammps_ext.rules.silence import rule_ids
+    from lammps_ext.session.building import add_free_rules, new_session
     from lammps_ext.session.interpreter import Interpreter
     from lammps_ext.session.outputs import require_whole
     from lammps_ext.session.variables import define
 
+    ignored = rule_ids(ignore)
     engine = LocalEngine(rank.comm, flags, capture=False, folder=rank.folder)
     session = new_session(engine, fast_saed=fast_saed)
-    session.warn = lambda message: print(f"WARNING: lammps_ext: {message}", flush=True) if engine.speaks else None
+
+    def warn(message: object) -> None:
+        if engine.speaks:
+            engine.instance.flush()
+            with suppress(BrokenPipeError):  # LAMMPS too goes on when its reader has left
+                print(f"WARNING: lammps_ext: {message}", flush=True)
+
+    session.warn = warn
+    session.silence.everywhere.update(ignored)
+    add_free_rules(session, warn)
     try:
         for variable, value in variables.items():
             define(session, variable, value)

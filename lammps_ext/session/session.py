@@ -106,6 +106,8 @@ class Session:
         #: The error that an evaluation outside a run is known to give here, if any.
         self.refuses_evaluation = ""
         self.warn: Callable[[str], None] = self._warn
+        #: Gives a message the user's paths in place of private ones.
+        self.public: Callable[[str], str] = lambda text: text
         #: The findings that are ignored. Unlike a feature, it outlasts `clear`.
         self.silence = Silence()
         #: If a layer has put a list here, it gets the warnings that the recorded commands make LAMMPS print.

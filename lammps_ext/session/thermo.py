@@ -5,6 +5,7 @@ from __future__ import annotations
 from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import LammpsError
 from lammps_ext.io.log import UNREADABLE, parse_log
+from lammps_ext.io.minimization import parse_minimizations
 from lammps_ext.model.command import Command
 from lammps_ext.model.thermo import Thermo
 from lammps_ext.session.session import Send, Session
@@ -43,9 +44,13 @@ def run_for_thermo(session: Session, command: Command) -> Thermo:
         session.execute(command)
     else:
         full_precision(session, command, session.execute)
-    runs = parse_log(session.engine.call(Instance.output))
+    output = session.engine.call(Instance.output)
+    runs = parse_log(output)
     if not runs:
         raise LammpsError("LAMMPS skipped the run, because 'timer timeout' or 'fix halt' has expired", command.text)
     if not runs[0].names:
         raise LammpsError(UNREADABLE, command.text)
-    return Thermo(runs[0].names, [row for run in runs for row in run.printed if run.names == runs[0].names])
+    thermo = Thermo(runs[0].names, [row for run in runs for row in run.printed if run.names == runs[0].names])
+    if command.name == "minimize" and (ended := parse_minimizations(output)):
+        thermo.converged, thermo.stop_reason = ended[-1].converged, ended[-1].criterion
+    return thermo

@@ -6,6 +6,7 @@ from lammps_ext.engine.atoms import take_snapshot
 from lammps_ext.engine.instance import Instance
 from lammps_ext.model.command import Command
 from lammps_ext.model.snapshot import Snapshot
+from lammps_ext.rules.lammps_warning import PREFIX, WarningOfLammps
 from lammps_ext.rules.run import Run
 from lammps_ext.session.findings import Findings
 from lammps_ext.session.live_view import LiveView
@@ -30,15 +31,24 @@ MAX_KEPT_SOURCE = 4 << 20
 
 
 def check_now(session: Session, thorough: bool = False) -> Report:
-    """Compare everything that has a reference, in the state that the simulation is in."""
+    """Compare everything that has a reference, in the state that the simulation is in, and ask the rules about it."""
     report = check_templates(session, session.templates)
+    so_far, ahead = Findings.of(session), Findings(lambda finding: None)
     if session.engine.call(Instance.setting, "box_exist") or not report.checks:
         view = LiveView(session)
         report.extend(check_state(view))
+        if session.engine.call(Instance.setting, "box_exist"):
+            ahead.look_ahead(view)
         Defaults(report.add_default).state(view, is_dynamics=_takes_steps(session.state.latest.get("run", ())))
         DefaultProbes().amend(session, report)
         if thorough:
             report.extend(probe(session))
+    earlier = [
+        one
+        for one in so_far.found
+        if one.id != WarningOfLammps.id or not ahead.has_explained(one.message.removeprefix(PREFIX))
+    ]
+    report.extend(Report(findings=earlier + ahead.found, silenced=so_far.silenced + ahead.silenced))
     return report
 
 

@@ -101,7 +101,7 @@ class Sandbox:
         session.add_layers(Stage.SANDBOX, self)
         session.locate = lambda name: Path(os.getcwd(), session.engine.once(lambda: self._prepared(name, "read")))
         session.before_line = lambda line: self._before_line(session, line)
-        warn = session.warn
+        session.public, warn = self.public, session.warn
         session.warn = lambda message: warn(self.public(message))
 
     def public(self, text: str) -> str:
