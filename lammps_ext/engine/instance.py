@@ -191,6 +191,7 @@ class Instance:
             if text.partition(" ")[0] in _LONG_COMMANDS:
                 with interruptible(self.lmp, self.size):
                     self.lmp.command(text)
+                self.state["fixes set up"] = self.lmp.available_ids("fix")
             else:
                 self.lmp.command(text)
         if failure := self.state.pop("failure", None):
@@ -228,6 +229,11 @@ class Instance:
     def has(self, category: str, name: str) -> bool:
         """Whether there is a compute, fix, variable, group, dump, region or molecule of this name."""
         return bool(self.lmp.has_id(category, name))
+
+    def has_lost_a_fix(self) -> bool:
+        """Whether a fix is gone since the last run. LAMMPS then crashes if it is asked for the energy of its fixes."""
+        before = self.state.get("fixes set up", [])
+        return bool(self.lmp.available_ids("fix")[: len(before)] != before)
 
     def styles(self, category: str) -> list[str]:
         return list(self.lmp.available_styles(category))

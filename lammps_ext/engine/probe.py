@@ -19,8 +19,8 @@ _ID = "lammps_ext_probe"
 
 
 def energy_is_tallied(instance: Instance) -> bool:
-    """Whether LAMMPS added up the energy on the present step."""
-    return bool(instance.value("eflag_global") == instance.value("ntimestep"))
+    """Whether LAMMPS added up the energy on the present step, and can still tell it."""
+    return instance.value("eflag_global") == instance.value("ntimestep") and not instance.has_lost_a_fix()
 
 
 def evaluate_in_place(instance: Instance, minimizer: Sequence[str]) -> None:

@@ -4,10 +4,9 @@ from dataclasses import fields, replace
 
 import numpy as np
 import pytest
+from support import mpiexec
 
-from lammps_ext import Box, ForceSettings, InputError, Snapshot, bond, check_script, pair
-from lammps_ext.engine.base import LocalEngine
-from lammps_ext.engine.group import WorkerGroup
+from lammps_ext import Box, ForceSettings, Snapshot, bond, check_script, pair
 from lammps_ext.reference.evaluation import Tally
 from lammps_ext.reference.sharing import shared_reference
 from lammps_ext.verify.compare import Subject
@@ -46,23 +45,27 @@ def test_the_parts_add_up_to_the_whole(style, parts):
         assert getattr(joined, field.name) == expected, field.name
 
 
-def share_on(rank):
-    def failing(part, parts):
-        if part == 1:
-            raise InputError("the second part")
+SHARING = """
+import pytest
+from mpi4py import MPI
+from lammps_ext import InputError
+from lammps_ext.engine.base import LocalEngine
 
-    engine = LocalEngine(rank.comm, ["-log", "none"], folder=rank.folder)
-    with pytest.raises(InputError, match="the second part"):
-        engine.shared(failing)
-    return rank.comm.gather(engine.shared(lambda part, parts: (part, parts)))
+def failing(part, parts):
+    if part == 1:
+        raise InputError("the second part")
+
+engine = LocalEngine(MPI.COMM_WORLD, ["-log", "none"])
+with pytest.raises(InputError, match="the second part"):
+    engine.shared(failing)
+assert engine.shared(lambda part, parts: (part, parts)) == [(0, 2), (1, 2)]
+engine.close()
+"""
 
 
 def test_every_rank_gets_all_parts_or_the_error():
-    group = WorkerGroup(2)
-    try:
-        assert group.call(60, share_on) == [[(0, 2), (1, 2)]] * 2
-    finally:
-        group.close()
+    done = mpiexec(SHARING)
+    assert done.returncode == 0, done.stderr
 
 
 def status_of_energy(energy, exact, terms):

@@ -57,7 +57,7 @@ def test_a_hang_fails_one_test_and_a_difference_prints_the_report():
     write("test_mine.py", BAD)
     said = pytest_says("--lammps-timeout=6")
     assert "2 failed, 1 passed" in said
-    assert "DIFFERS: 3 agree, 1 differ" in said
+    assert "DIFFERS: pair lj/cut" in said
 
 
 def test_it_is_cheap_to_load():

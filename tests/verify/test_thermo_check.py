@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from support import MELT
 
 from lammps_ext.model.units import UNIT_SYSTEMS
 from lammps_ext.session.live_view import LiveView
@@ -107,3 +108,10 @@ def test_the_trajectory_is_the_same_bit_for_bit(sim1):
         return sim1.snapshot().positions
 
     assert np.array_equal(end(statuses), end(lambda sim: None))
+
+
+def test_a_fix_with_an_energy_that_was_removed_after_the_run(sim):
+    sim.command(MELT + "fix tether all spring/self 1.0\nfix_modify tether energy yes\nrun 5\nunfix tether")
+    report = sim.check()
+    assert not report.having("differs"), str(report)
+    assert "thermo" in {check.kind for check in report.having("agrees")}
