@@ -12,6 +12,7 @@ import numpy as np
 from lammps_ext.engine import values
 from lammps_ext.engine.atoms import has_property, take_snapshot
 from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.probe import live_energy
 from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.model.arrays import Array, Bools
 from lammps_ext.model.command import Command, render
@@ -78,6 +79,12 @@ class LiveView(View):
 
     def sub_styles(self, kind: str) -> list[SubStyle]:
         return live_sub_styles(self.session, kind)
+
+    def pair_energy(self, style: SubStyle) -> float:
+        if obstacle := make_energy_current(self.session):
+            raise NotModelledError(obstacle)
+        compute = f"pair {style.name} {style.repeat or ''}" if style.hybrid else "pe pair"
+        return self.session.engine.call(live_energy, compute)
 
     def pair_cutoff(self) -> float | None:
         cutoff = pair_cutoff(self.session)

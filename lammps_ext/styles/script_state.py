@@ -13,7 +13,7 @@ from pathlib import Path
 from lammps_ext.errors import InputError
 from lammps_ext.io.data import DataFile
 from lammps_ext.io.locations import find_potential
-from lammps_ext.io.numbers import is_number
+from lammps_ext.io.numbers import is_number, to_float
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.command import Command, is_type_range, logical_lines, render
 from lammps_ext.model.snapshot import KINDS, TERM_SIZES
@@ -66,6 +66,8 @@ class ScriptState:
     restarts: dict[str, ScriptState] = field(default_factory=dict)
     #: The temperature that `thermo_modify` gave a pressure compute, which outlasts the thermo style.
     pressure_temperatures: dict[str, str] = field(default_factory=dict)
+    #: The masses that commands and data files gave, by type or range, the latest last. A potential may overrule them.
+    masses: dict[str, float] = field(default_factory=dict)
 
     @classmethod
     def of(cls, commands: str | Iterable[str], directory: PathLike = ".") -> ScriptState:
@@ -96,6 +98,8 @@ class ScriptState:
             defined[name[2:]].pop(words[0], None)
         elif name == "variable":
             self.variables[words[0]] = Recorded(words[1:], words.origin)
+        elif name == "mass":
+            self._mass(words[0], words[1])
         elif name == "labelmap":
             self._labelmap(words)
         elif name == "read_data":
@@ -183,6 +187,12 @@ class ScriptState:
     def _modify(self, kind: str, words: Words, directory: PathLike) -> None:
         self.forces[kind].modifiers.append(words)
 
+    def _mass(self, types: str, mass: str) -> None:
+        types = self.type_number("atom", types)
+        self.masses.pop(types, None)
+        if is_number(mass) and is_type_range(types):
+            self.masses[types] = to_float(mass)
+
     def _labelmap(self, words: Words) -> None:
         if words[0] == "clear":
             self.labels = {kind: {} for kind in KINDS}
@@ -200,6 +210,9 @@ class ScriptState:
             for declaration in self.forces.values():
                 declaration.unknown = f"cannot tell whether the data file sets coefficients: {error}"
             return
+        for word, *rest in file.sections["masses"].rows() if "masses" in file.sections else ():
+            number = merged["atom"].get(int(word), int(word)) + offsets["atom"] if word.isdigit() else word
+            self._mass(str(number), "".join(rest[:1]))
         if "nocoeff" not in words[2:]:
             for kind, row in coefficient_rows(file, merged, offsets):
                 self._coeff(kind, Recorded(row, command.origin), path.parent)

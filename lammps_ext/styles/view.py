@@ -129,6 +129,10 @@ class View(ABC):
         """The pair, bond, ... styles in force, each with its coefficients."""
 
     @abstractmethod
+    def pair_energy(self, style: SubStyle) -> float:
+        """The energy that LAMMPS has for a pair style, or for one sub-style of a hybrid."""
+
+    @abstractmethod
     def pair_cutoff(self) -> float | None:
         """The longest cutoff of the pair style, if LAMMPS tells it."""
 
