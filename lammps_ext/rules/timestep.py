@@ -22,7 +22,7 @@ from lammps_ext.styles.script_state import ScriptState
 from lammps_ext.styles.view import View
 
 #: Steps in a period: the fewest that pass, the same for the shells of polarizable atoms, and what is advised.
-_FEWEST, _FEWEST_FOR_SHELLS, _ADVISED = 7.0, 4.0, 10.0
+_FEWEST, _FEWEST_FOR_SHELLS, _ADVISED = 7.0, math.pi, 10.0
 #: The fixes that move single atoms by Newton's law, however large the force.
 _NEWTONIAN = re.compile(r"(nve|nvt|npt|nph)(/(sphere|asphere|sllod|uef|cauchy))?|nphug|msst|tgn[vp]t/drude")
 
@@ -46,7 +46,7 @@ class Timestep(Rule):
     each term counts with its own step under `run_style respa`, and under `fix dt/reset` the shortest step counts.
 
     Fewer than 7 steps a period, at both ends of a run, are reported. Common practice is above that: flexible water
-    at 1 fs has 9. Drude particles and shells, which are meant to be fast and cold, may have 4.
+    at 1 fs has 9. Drude particles and shells, which are meant to be fast and cold, need only be stable.
     """
 
     id = "timestep"
@@ -80,7 +80,7 @@ class Timestep(Rule):
     def after(self, view: View, run: Run) -> Iterator[Finding]:
         """Atoms that start too close are stiff only until they have parted, so the end must confirm the start."""
         if self._suspicion is not None and (not np.isfinite(view.atoms.positions).all() or self._examine(view, run)):
-            self._told.add(self._suspicion.origin)
+            self._told.add(_step(view, run).origin)
             yield self._suspicion
 
     def failed(self, error: LammpsError, run: Run) -> Iterator[Finding]:
@@ -101,6 +101,8 @@ class Timestep(Rule):
         if vibration is None or vibration.period >= shortest:
             self._passed[setup] = step.length
             return None
+        if run.follows_cut and vibration.kind == "pair":  # the run that was cut may have been meant to part the atoms
+            return self.needs_longer(run)
         return self._described(view, step, vibration, fractions[vibration.kind])
 
     def _described(self, view: View, step: _Step, vibration: Vibration, fraction: float) -> Finding:
@@ -108,13 +110,17 @@ class Timestep(Rule):
         name = view.script.labels["atom"].get(vibration.atom_type, vibration.atom_type)
         terms = {"bond": "bonds", "angle": "angles", "pair": "pair forces"}[vibration.kind]
         advised = step.setting.format(f"{rounded_down(vibration.period / _ADVISED):g}")
-        may_hold = vibration.kind == "bond" and view.units != "lj"
+        otherwise = ""
+        if vibration.kind == "bond" and view.units != "lj":
+            otherwise = ", or hold those bonds with `fix shake`"
+        elif vibration.kind == "pair" and count < math.pi:
+            otherwise = ", or minimize first if the atoms start too close together"
         return self.finding(
             step.origin,
             f"the {terms} of atom type {name} make it vibrate with a period of "
             f"{time_text(vibration.period * fraction, view.units)}, which is only {count:.2g} "
             f"{'inner steps' if fraction < 1 else 'steps'} of {time_text(step.length * fraction, view.units)}.",
-            f"Use {advised} or less{', or hold those bonds with `fix shake`' if may_hold else ''}.",
+            f"Use {advised} or less{otherwise}.",
             severity="error" if count < math.pi else "warning",
         )
 

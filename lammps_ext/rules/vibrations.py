@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -25,6 +26,8 @@ _SAMPLE, _FEWEST, _MOST_TYPES = 160, 6, 100
 #: How many atoms, next to one in the order of the IDs, are searched for its surroundings.
 _SEARCHED = 50_000
 _ITERATIONS = 8
+#: A term that adds less than this fraction of the stiffest one's force is left out.
+_NEGLIGIBLE = 0.15
 #: The displacement of a finite difference, as a fraction of the distance between neighbours.
 _NUDGE = 1e-6
 
@@ -139,6 +142,11 @@ class _Curvature:
         flat = (motion * (self._weights > 0)).ravel()
         return np.asarray(flat - (self._held @ flat) @ self._held).reshape(motion.shape)
 
+    def keep(self, wanted: Bools) -> None:
+        """Leave out the other terms from now on."""
+        self.terms = list(compress(self.terms, wanted))
+        self._forces = self._forces[wanted]
+
     def times(self, motion: Floats) -> Floats:
         """Each term's matrix times an allowed motion."""
         shift = motion * self._weights
@@ -160,7 +168,8 @@ def _iterate(curvature: _Curvature, judged: Bools, of_interest: float) -> Vibrat
         motion = motion / size
         shares = curvature.times(motion)
         grown = shares.sum(axis=0)
-        growth = np.nan_to_num(norms(grown) / norms(motion), posinf=0)
+        # An atom near a node may seem to grow at any rate, but the whole cannot outgrow its fastest mode.
+        growth = np.minimum(np.nan_to_num(norms(grown) / norms(motion), posinf=0), np.linalg.norm(grown))
         # Growth against the motion belongs to a maximum of the energy, which is no vibration.
         growth[np.sum(grown * motion, axis=1) <= 0] = 0
         typical = {int(n): _lower_median(growth[judged & (types == n)]) for n in np.unique(types[judged])}
@@ -173,6 +182,9 @@ def _iterate(curvature: _Curvature, judged: Bools, of_interest: float) -> Vibrat
             found = Vibration(2 * math.pi / math.sqrt(fastest), number, curvature.terms[int(work.argmax())].kind)
         if iteration >= 1 and found is not None and found.period > 2 * of_interest:
             break
+        if iteration >= 1:  # beside stiff bonds, the costly pair terms hardly count
+            sizes = np.linalg.norm(shares, axis=(1, 2))
+            curvature.keep(sizes >= _NEGLIGIBLE * sizes.max())
         motion = grown
     return found
 

@@ -124,6 +124,13 @@ def test_a_run_that_fails_is_explained():
     assert [finding.origin for finding in found(report, "timestep")] == ["in.test:11"]
 
 
+def test_atoms_that_a_cut_minimization_left_too_close_are_undecided():
+    script = LIQUID.format("displace_atoms all random 1 1 1 7\nminimize 0 0 100 1000\nfix move all nve")
+    report = checked(script, steps=0)
+    assert not found(report, "timestep")
+    assert "timestep" in [finding.id for finding in report.undecided]
+
+
 @pytest.mark.parametrize(
     "commands",
     [
