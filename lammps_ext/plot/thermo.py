@@ -101,7 +101,7 @@ def _draw(axes: Axes, times: Floats, values: Floats) -> None:
     if is_lost.any():
         axes.axvline(times[is_lost][0], color="#b42318", linestyle="--", linewidth=1)
         axes.set_title(f"not finite, first at {times[is_lost][0]:.12g}", color="#b42318", fontsize=8, loc="right")
-    axes.ticklabel_format(scilimits=(-4, 6))
+    axes.ticklabel_format(scilimits=(-4, 6), useOffset=False)
     axes.tick_params(labelsize=8, color="#98a2b3")
     for axis in (axes.xaxis, axes.yaxis):
         axis.get_offset_text().set_fontsize(8)

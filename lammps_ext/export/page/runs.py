@@ -16,6 +16,7 @@ from lammps_ext.export.page.markup import Markup, counted, joined, printable, ta
 from lammps_ext.model.arrays import Array
 from lammps_ext.model.thermo import Thermo
 from lammps_ext.model.thermo_units import column_unit
+from lammps_ext.model.thinning import STRETCHES
 from lammps_ext.plot.thermo import CLOCKS
 from lammps_ext.verify.record import RunRecord
 
@@ -71,7 +72,7 @@ def _group(runs: Sequence[RunRecord], listing: Listing, max_plots: int, number: 
         if len(rows) <= _MAX_TABLE_ROWS:
             parts.append(table("numbers", [_heading(name, first) for name in thermo.names], rows))
         else:
-            parts += _plots(thermo, first, max_plots, number)
+            parts += _plots(thermo, sum(run.rows for run in runs), first, max_plots, number)
     return tag("div.run", *parts)
 
 
@@ -113,7 +114,7 @@ def _heading(name: str, run: RunRecord) -> Markup:
     return joined([name, tag("small", _unit(name, run))])
 
 
-def _plots(thermo: Thermo, run: RunRecord, max_plots: int, number: int) -> list[Markup]:
+def _plots(thermo: Thermo, rows: int, run: RunRecord, max_plots: int, number: int) -> list[Markup]:
     """A picture for each column that changes, so that they flow to any width of the page."""
     names = [name for name in thermo if name not in (*CLOCKS, *_TIMINGS)]
     constant = [name for name in names if _is_constant(thermo[name])]
@@ -122,6 +123,8 @@ def _plots(thermo: Thermo, run: RunRecord, max_plots: int, number: int) -> list[
     layout = "four" if len(drawn) in (4, 7, 8) else "three"  # so that none is left alone in its row
     pictures = [_picture(thermo, name, run, _INCHES[layout], f"{number}-{k}") for k, name in enumerate(drawn)]
     parts = [tag(f"div.plots.{layout}", *pictures)] if pictures else []
+    if pictures and rows > 2 * STRETCHES:
+        parts.append(tag("p.muted", f"The curves join the lowest and highest values of {STRETCHES} stretches of rows."))
     if constant:
         first = dict(zip(thermo.names, thermo.printed[0], strict=True))
         values = ", ".join(f"{name} = {first[name]} {_unit(name, run)}".strip() for name in constant)
