@@ -347,14 +347,17 @@ class Simulation:
         self.session.execute_own(Command.of("run", 0, "post", "no"))
         return read()
 
-    def check(self, thorough: bool = False) -> Report:
+    def check(self, thorough: bool = False, ignore: str | Iterable[str] = ()) -> Report:
         """Compare the simulation as it stands with the references. This does not change the trajectory.
 
         The report has the findings so far, and what all rules can see without a run. `thorough` adds the probes that
-        need no reference.
+        need no reference. `ignore` has the IDs of rules to silence in this report.
         """
+        ignored = rule_ids(ignore)
         self.session.prepare()
-        return check_now(self.session, thorough)
+        report = check_now(self.session, thorough)
+        report.silence(ignored)
+        return report
 
     def script(self) -> str:
         """A plain input script that does what this simulation has done, with its loops unrolled."""

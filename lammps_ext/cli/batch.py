@@ -38,6 +38,7 @@ def _refuse_foreign_plot(folder: Path) -> None:
 @click.option("--timeout", type=float, metavar="SECONDS", help="The time limit of each job.")
 @click.option("--check", is_flag=True, help="Compare with the references as each job runs.")
 @ignore_option
+@click.option("--strict", is_flag=True, help="Exit with status 1 if a job has a finding.")
 @click.option("--retry", is_flag=True, help="Run the jobs that failed or timed out again.")
 @click.option("--plot", nargs=2, metavar="X Y", help="Draw the result Y against the variable X, as DIR/plot.png.")
 def command(
@@ -51,6 +52,7 @@ def command(
     timeout: float | None,
     check: bool,
     ignore: tuple[str, ...],
+    strict: bool,
     retry: bool,
     plot: tuple[str, str] | None,
 ) -> int:
@@ -79,4 +81,4 @@ def command(
             from lammps_ext import plot as figures
 
             figures.save(figures.sweep(results, *plot), output / PLOT)
-    return 0 if results.ok else 1
+    return 0 if results.ok and not (strict and results.findings) else 1
