@@ -48,6 +48,10 @@ class Rule:
         """What can be said of a run that ended in an error. LAMMPS cannot be asked any more."""
         return ()
 
+    def at_end(self) -> Iterable[Finding]:
+        """What was held back in case a later command would mend it, once a checked script has ended."""
+        return ()
+
     def warned(self, text: str, command: Command, run: Run | None) -> Iterable[Finding]:
         """What can be said of a warning of LAMMPS that no finding explains. `run` is None for other commands."""
         return ()

@@ -148,10 +148,10 @@ def _by_mass(elements: Mapping[int, str], masses: Mapping[int, float], offered: 
     for number, other in seems.items():
         own, mass = elements[number], masses[number]
         is_exchanged = not is_placeholder and own in seems.values() and other in {elements[k] for k in seems}
-        if other in offered:
-            matters = number in moving or not is_placeholder
-        else:  # a second type of an element is often made heavy on purpose, to scatter phonons
-            matters = number in moving and own not in rightly_weighed
+        matters = number in moving or not is_placeholder
+        if other not in offered:
+            # A second type of an element is often made heavy on purpose, to scatter phonons.
+            matters &= own not in rightly_weighed and (number in moving or mass != round(mass))
         if is_exchanged or (matters and not _is_deliberate(own, mass, other in offered)):
             clues[number] = other, f"has the mass of {other} ({mass:.5g})"
     return clues

@@ -27,6 +27,8 @@ from lammps_ext.styles.view import View
 SIGMAS, ANGSTROMS, REDUCED = 0.6, 0.5, 0.2
 #: Within this fraction of that distance, two atoms are one atom twice.
 DUPLICATE = 0.01
+#: So few atoms in a `run 0` are a scan of the potential.
+FEW_ATOMS = 4
 #: The search ends once it has found this many pairs.
 ENOUGH = 10_000
 
@@ -45,6 +47,10 @@ class _Overlaps:
     is_across: bool
     is_complete: bool
 
+    @property
+    def is_duplicate(self) -> bool:
+        return self.distance < DUPLICATE * self.limit
+
 
 @register_rule
 class Overlap(Rule):
@@ -56,8 +62,9 @@ class Overlap(Rule):
     Too close is under 0.6 sigma for Lennard-Jones styles, where the energy is 1750 epsilon, and a little less for the
     weaker pairs of a mixture. For other styles with a hard core it is 0.5 Å, well under the shortest chemical bond, or
     0.2 in lj units. Soft, DPD and granular styles do not count, nor pairs that are excluded or bonded. Neither does a
-    run with `fix nve/limit`, `dt/reset` or `adapt`, or a minimization that separates the atoms. In a `run 0` and among
-    rigid or fixed atoms, only duplicates count: those within a hundredth of that distance.
+    run with `fix nve/limit`, `dt/reset` or `adapt`, or a minimization that separates the atoms. Among rigid or fixed
+    atoms only duplicates count, which lie within a hundredth of that distance. So it is in a `run 0`, unless the script
+    ends with the atoms still in place.
     """
 
     id = "overlap"
@@ -80,46 +87,57 @@ class Overlap(Rule):
         self._changes = StructureChanges(
             "displace_atoms", "create_atoms", "read_dump", "read_data", "replicate", "change_box", "read_restart"
         )
-        self._origin = ""  # of a structure that has not moved yet
-        self._has_seen_still = False
+        self._origin = ""
+        self._is_pending = True  # until the atoms of a new structure move
+        self._remedies = StructureChanges("delete_atoms", "pair_coeff", "neigh_modify")
+        self._held_back: Finding | None = None
 
     def before(self, view: View, run: Run) -> Iterator[Finding]:
-        if changes := self._changes.since_last(view.script):
-            self._origin, self._has_seen_still = next(iter(changes.values())), False
-        if not self._origin or (run.asked_steps == 0 and self._has_seen_still):
+        changes = self._changes.since_last(view.script)
+        if changes:
+            self._origin, self._is_pending = next(iter(changes.values())), True
+        may_be_mended = self._remedies.since_last(view.script)
+        if not self._is_pending or not (run.asked_steps or changes or may_be_mended):
             return
-        origin, self._has_seen_still = self._origin, True
+        self._held_back = None
         if run.is_dynamics:
-            self._origin = ""
-            if any(_GENTLE_FIXES.match(fix.style) for fix in view.script.fixes.values()):
-                return
+            self._is_pending = False
         elif run.asked_steps:
             return
-        if found := _search(view, only_duplicates=run.follows_cut or not run.is_dynamics):
-            self._origin = ""
-            yield self._report(origin, found, "as the run begins", can_relax=True)
+        if any(_GENTLE_FIXES.match(fix.style) for fix in view.script.fixes.values()):
+            return
+        if found := _search(view, only_duplicates=run.follows_cut):
+            finding = self._report(run, found, "as the run begins", can_relax=True)
+            if run.is_dynamics or found.is_duplicate:
+                self._is_pending = False
+                yield finding
+            elif len(view.atoms) > FEW_ATOMS:
+                self._held_back = finding
+
+    def at_end(self) -> Iterator[Finding]:
+        if self._held_back:
+            yield self._held_back
 
     def after(self, view: View, run: Run) -> Iterator[Finding]:
-        if not self._origin or run.command.name != "minimize" or not run.asked_steps:
+        if not self._is_pending or run.command.name != "minimize" or not run.asked_steps:
             return
-        origin, self._origin = self._origin, ""
+        self._is_pending = False
         was_stopped = run.is_cut and run.steps > 0 and "max iterations" in run.output
         if found := _search(view, only_duplicates=was_stopped or run.follows_cut):
-            yield self._report(origin, found, "even after the minimization", can_relax=False)
+            yield self._report(run, found, "even after the minimization", can_relax=False)
 
-    def _report(self, origin: str, found: _Overlaps, when: str, can_relax: bool) -> Finding:
+    def _report(self, run: Run, found: _Overlaps, when: str, can_relax: bool) -> Finding:
         count = "1 pair of atoms overlaps" if found.count == 1 else f"{found.count} pairs of atoms overlap"
         where = " across the periodic boundary" if found.is_across else ""
-        is_duplicate = found.distance < DUPLICATE * found.limit
-        delete = f"`delete_atoms overlap {found.limit / (10 if is_duplicate else 1):.2g} all all`"
-        if is_duplicate and found.is_across:
+        delete = f"`delete_atoms overlap {found.limit / (10 if found.is_duplicate else 1):.2g} all all`"
+        if found.is_duplicate and found.is_across:
             remedy = f"Make the box a whole number of lattice periods with atoms on one face only, or add {delete}."
-        elif is_duplicate or not can_relax:
+        elif found.is_duplicate or not can_relax:
             remedy = f"Build the structure without them, or add {delete}."
         else:
             remedy = f"Minimize the energy first, or remove atoms with {delete}."
         return self.finding(
-            origin,
+            self._origin or run.origin,
             f"{'' if found.is_complete else 'at least '}{count} {when}: atoms {found.ids[0]} and {found.ids[1]} are "
             f"{found.distance:.3g} apart{where}, where anything under {found.limit:.3g} is too close.",
             remedy,
@@ -176,7 +194,7 @@ def _held(view: View) -> Bools:
             held |= view.group(fix.group)
         elif re.match("(tg)?n(ve|vt|pt|ph)|brownian|gl[de]|ffl|msst|pimd", fix.style):
             free |= view.group(fix.group)
-    return np.asarray(held | ~free)
+    return np.asarray(held | ~free if free.any() else held)
 
 
 def _overlaps(atoms: Snapshot, limits: Floats, around: ForceSettings, held: Bools) -> _Overlaps | None:

@@ -17,8 +17,7 @@ from lammps_ext.rules.base import Rule, register_rule
 from lammps_ext.rules.finding import Finding
 from lammps_ext.rules.potentials import Potential, command_of, head_of, lennard_jones, potentials, type_masses
 from lammps_ext.rules.run import Run
-from lammps_ext.styles.registry import plain_name
-from lammps_ext.styles.style_commands import SubStyle
+from lammps_ext.styles.style_commands import SubStyle, Types
 from lammps_ext.styles.view import View
 
 #: What binds an atom to its neighbours, in eV, from below mercury's cohesive energy to above tungsten's.
@@ -30,6 +29,9 @@ LEAST_SIGMA, MOST_EPSILON = 1.2, 3.0
 
 #: The styles that describe chemical bonds and give a free atom no energy, which machine-learned ones need not do.
 _BONDING = re.compile(r"eam|adp|meam|sw|tersoff|(ai)?rebo|lcbop|bop|comb|reax|edip|extep|gw|vashishta|polymorphic|eim")
+_LEARNED = re.compile(r"snap|mliap|pace|pod|rann|uf3|quip|hdnnp")
+#: The usual epsilon in kelvin and sigma in Angstroms of the noble gases.
+_NOBLE_GASES = {"Ne": (35.6, 2.75), "Ar": (119.8, 3.405), "Kr": (166.0, 3.63), "Xe": (225.0, 4.06)}
 _ENERGY_UNITS = {"metal": "eV", "real": "kcal/mol"}
 _SAMPLE = 16
 
@@ -43,9 +45,12 @@ class PotentialUnits(Rule):
 
     A file counts if its tag names other units and LAMMPS overlooks it. A bonding potential (EAM, Tersoff, ReaxFF and
     the like) counts if it binds atoms that touch by less than 0.42 or more than 15 eV each, which no solid or molecule
-    does, while its numbers would fit as eV or kcal/mol; or if its cutoff exceeds 19 Å. Lennard-Jones coefficients count
-    if no sigma reaches 1.2 Å, or if atoms have a sigma above 1000 Å or an epsilon above 3 eV. In lj units, the masses
-    and sizes of real atoms count if the script has no `units` command, or is 50 times hotter than its epsilon.
+    does, while its numbers would fit as eV or kcal/mol; or if its cutoff exceeds 19 Å. A machine-learned potential may
+    have any zero of energy, and counts only if it is too weak.
+
+    Lennard-Jones coefficients count if no sigma reaches 1.2 Å, if atoms have a sigma above 1000 Å or an epsilon above
+    3 eV, or if a noble gas has its usual epsilon in another unit. In lj units, the masses and sizes of real atoms count
+    if the script has no `units` command, or is 50 times hotter than its epsilon.
     """
 
     id = "potential-units"
@@ -98,9 +103,11 @@ class PotentialUnits(Rule):
 
     def _bonding(self, view: View, run: Run, potential: Potential) -> Finding | None:
         atoms, style, origin = view.atoms, potential.style, potential.command.origin
-        if not _BONDING.match(plain_name(style.name)) or not potential.elements or "overlay" in style.hybrid:
+        is_learned = bool(_LEARNED.match(style.name))
+        if not (is_learned or _BONDING.match(style.name)) or not potential.elements:
             return None
-        if len(potential.elements) < len(potential.names) or "scaled" in style.hybrid:
+        is_partly_ionic = "overlay" in style.hybrid and any("coul" in word for word in view.script.style_names("pair"))
+        if len(potential.elements) < len(potential.names) or "scaled" in style.hybrid or is_partly_ionic:
             return None
         name = potential.files[0].name if potential.files else style.name
         masses = {number: mass for number, mass in type_masses(atoms).items() if number in potential.names}
@@ -126,7 +133,7 @@ class PotentialUnits(Rule):
         if not len(rows):
             return None
         binding = -view.pair_energy(style) / len(rows)
-        if not binding > 0 or LEAST_BINDING < binding / unit.electronvolt < MOST_BINDING:
+        if not binding > 0 or LEAST_BINDING < binding / unit.electronvolt < (np.inf if is_learned else MOST_BINDING):
             return None
         for units, energy_unit in _ENERGY_UNITS.items():
             fits = 2 * LEAST_BINDING < binding / atomic_units(units, self.id).electronvolt < MOST_BINDING
@@ -141,7 +148,7 @@ class PotentialUnits(Rule):
         return None
 
     def _lennard_jones(
-        self, view: View, run: Run, style: SubStyle, table: dict[tuple[int, ...], tuple[float, float]]
+        self, view: View, run: Run, style: SubStyle, table: dict[Types, tuple[float, float]]
     ) -> Finding | None:
         atoms = view.atoms
         masses = type_masses(atoms)
@@ -179,10 +186,30 @@ class PotentialUnits(Rule):
             remedy = (
                 f"Convert it: if it is in kelvin, use {epsilon * kelvin:.5g}; 1 eV is {unit.electronvolt:.5g} here."
             )
+        elif mistaken := _noble_gas_in_other_units(given, masses, unit):
+            culprit, evidence, remedy = mistaken
         else:
             return None
         origin = command_of(view, style.coefficients[culprit]).origin
         return self.finding(origin, f"in {atoms.units} units {evidence}.", remedy)
+
+
+def _noble_gas_in_other_units(
+    table: dict[Types, tuple[float, float]], masses: dict[int, float], unit: AtomicUnits
+) -> tuple[Types, str, str] | None:
+    """The types, the evidence and the remedy, if a noble gas has its well-known epsilon in another unit."""
+    for number, mass in masses.items():
+        epsilon, sigma = table.get((number, number), (0.0, 0.0))
+        for gas in _NOBLE_GASES.keys() & elements_weighing(mass / unit.dalton):
+            kelvins, angstroms = _NOBLE_GASES[gas]
+            usual = kelvins * THERMAL_UNITS["metal"].boltzmann  # in eV
+            for units, energy_unit in _ENERGY_UNITS.items():
+                factor = unit.electronvolt / atomic_units(units, gas).electronvolt
+                is_that_gas = abs(sigma / unit.angstrom / angstroms - 1) < 0.05
+                if is_that_gas and not 0.5 < factor < 2 and abs(epsilon * factor / unit.electronvolt / usual - 1) < 0.1:
+                    evidence = f"epsilon {epsilon:g} is {1 / factor:.3g} times that of {gas}, and fits as {energy_unit}"
+                    return (number, number), evidence, f"Use {epsilon * factor:.5g}, or `units {units}`."
+    return None
 
 
 def _use_units(units: str, name: str) -> str:

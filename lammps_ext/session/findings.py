@@ -90,6 +90,11 @@ class Findings:
             if not self.has_explained(text):
                 self._ask(methodcaller("warned", text, command, run))
 
+    def end_script(self) -> None:
+        """Report all that is still held back."""
+        self._ask(methodcaller("at_end"))
+        self.finish()
+
     def has_explained(self, warning: str) -> bool:
         """Whether a finding so far replaces this warning of LAMMPS."""
         return any(re.search(pattern, warning) for pattern in self._explained)

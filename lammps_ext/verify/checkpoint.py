@@ -134,7 +134,7 @@ class Checker:
 
     def finish(self, session: Session) -> None:
         """A script that never runs is checked as it ends."""
-        self._findings.finish()
+        self._findings.end_script()
         if not session.engine.call(Instance.setting, "box_exist"):
             return
         view = LiveView(session)

@@ -86,8 +86,8 @@ def test_masses_of_a_data_file_count_though_eam_overwrites_them():
     assert "mass of Cu (63.546)" in findings("element-order", *written, f"read_data alloy.data; {EAM} Ni Cu; run 0")
 
 
-def retagged(name, first_line):
-    with open("potential", "w") as file:
+def retagged(name, first_line, copy="potential"):
+    with open(copy, "w") as file:
         file.write(first_line + "\n" + find_potential(name).read_text().partition("\n")[2])
 
 
@@ -115,6 +115,12 @@ DIAMOND = "diamond 3.57", 12.011, "reaxff NULL checkqeq no", "potential C"
             ("Si.sw", "#", crystal("nano", "sc 2.0", 4.66e-5, "sw", "potential Si"), "is 37.7 Å"),
             ("Si.sw", "# UNITS: metal", crystal("real", "diamond 8.2", 28.085, "sw", "potential Si"), ""),
             ("Si.sw", "# UNITS: metal", crystal("real", "diamond 4.2", 28.085, "sw", "potential Si"), ""),
+            (
+                "Ni_Zuo_JPCA2020.snapcoeff",
+                "#",
+                crystal("real", "fcc 3.52", 58.69, "snap", "potential snapparam Ni"),
+                "seem to be in eV",
+            ),
             ("Cu_u3.eam", "", crystal("real", "fcc 3.6", 63.55, "eam", "potential"), "seem to be in eV"),
             ("ffield.reax.cho", "Reax", crystal("metal", *DIAMOND), "seem to be in kcal/mol"),
             ("ffield.reax.cho", "Reax", crystal("real", *DIAMOND), ""),
@@ -123,6 +129,7 @@ DIAMOND = "diamond 3.57", 12.011, "reaxff NULL checkqeq no", "potential C"
 )
 def test_units_of_a_file(file, first_line, script, words):
     retagged(file, first_line)
+    retagged("Ni_Zuo_JPCA2020.snapparam", "#", "snapparam")
     expect(findings("potential-units", script), words)
 
 
@@ -131,6 +138,7 @@ def test_units_of_a_file(file, first_line, script, words):
     cases(
         (crystal("real", "fcc 5.3", 39.948, "lj/cut 8", "119.8 3.4"), "in kelvin, use 0.23807"),
         (crystal("real", "fcc 5.3", 39.948, "lj/cut 8", "0.238 3.4"), ""),
+        (crystal("metal", "fcc 5.3", 39.948, "lj/cut 8", "0.238 3.4"), "23.1 times that of Ar"),
         (crystal("lj", "fcc 0.025", 39.948, "lj/cut 8", "0.238 3.4").partition("; ")[2], "the units are lj"),
         wide=[
             (crystal("lj", "fcc 0.025", 39.948, "lj/cut 8", "0.238 3.4"), ""),
@@ -215,6 +223,9 @@ COPPER = "units metal; lattice fcc 3.6; region b block 0 2.001 0 2 0 2; create_b
         wide=[
             (f"{crowded(0.3)}; minimize 0 0 100 1000; {MOVE}", None, ""),
             (f"{crowded(0)}; minimize 0 0 10 100", None, "atoms 1 and 28 are 0 apart"),
+            (f"{crowded(0.3)}; run 0", None, "0.3 apart"),
+            (f"{crowded(0.3)}; run 0; minimize 0 0 100 1000; run 0", None, ""),
+            (f"{crowded(0.3)}; run 0; delete_atoms overlap 0.5 all all; run 0", None, ""),
             (f"{crowded(0)}; {MOVE}", None, "atoms 1 and 28 are 0 apart"),
             (f"{crowded(0.3)}; neigh_modify exclude type 1 1; {MOVE}", None, ""),
             (f"{crowded(0.3)}; fix body all rigid single; run 1", None, ""),
