@@ -14,7 +14,8 @@ from lammps_ext.model.arrays import Bools, Floats, norms
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.switches import NO
 from lammps_ext.model.units import atomic_units
-from lammps_ext.reference.force_settings import ForceSettings, listed_pairs
+from lammps_ext.reference.force_settings import BondDistances, ForceSettings
+from lammps_ext.reference.neighbours import Pairs, neighbour_blocks
 from lammps_ext.rules.base import Rule, register_rule
 from lammps_ext.rules.finding import Finding
 from lammps_ext.rules.potentials import lennard_jones, potentials
@@ -197,19 +198,33 @@ def _held(view: View) -> Bools:
     return np.asarray(held | ~free if free.any() else held)
 
 
-def _overlaps(atoms: Snapshot, limits: Floats, around: ForceSettings, held: Bools) -> _Overlaps | None:
+def _close_pairs(atoms: Snapshot, limits: Floats, around: ForceSettings, held: Bools) -> Iterator[Pairs]:
+    """The pairs that are too close and that repel each other in full, in blocks."""
     # Without this bound, a few large particles would make a search among many small ones slow.
-    reach = 2 * (atoms.box.volume / len(atoms)) ** (1 / atoms.box.dimension)
-    cutoffs = np.minimum(limits * (DUPLICATE if held.all() else 1), reach)
+    spacing = (atoms.box.volume / len(atoms)) ** (1 / atoms.box.dimension)
+    reach = min(limits.max() * (DUPLICATE if held.all() else 1), 2 * spacing)
+    bonded = np.sort(np.append(np.sort(atoms.index(atoms.bonds[:, 1:])) @ [len(atoms), 1], len(atoms) ** 2))
     counts_in_full = np.array([True, False, *(weight == 1 for weight in around.special_lj[1:])])
-    count, closest = 0, None
-    for pairs, bonds_apart, _ in listed_pairs(atoms, cutoffs, around, half=True):
+    bonds_apart = None  # costly, and seldom needed once the bonded pairs are gone
+    for pairs in neighbour_blocks(atoms.box, atoms.positions, reach, half=True):
         limit = limits[atoms.types[pairs.i], atoms.types[pairs.j]]
-        close = counts_in_full[bonds_apart] & (~(held[pairs.i] & held[pairs.j]) | (pairs.r < DUPLICATE * limit))
-        if not close.any():
-            continue
-        count += int(close.sum())
-        k = np.argmin(np.where(close, pairs.r / limit, np.inf))
+        keys = pairs.i * len(atoms) + pairs.j
+        close = pairs.r < np.where(held[pairs.i] & held[pairs.j], DUPLICATE * limit, limit)
+        close &= bonded[np.searchsorted(bonded, keys)] != keys
+        for exclusion in around.exclusions:
+            close &= ~exclusion.covers(atoms, pairs.i, pairs.j)
+        if close.any():
+            bonds_apart = bonds_apart or BondDistances(atoms)
+            if (close := close & counts_in_full[bonds_apart(pairs)]).any():
+                yield pairs[close]
+
+
+def _overlaps(atoms: Snapshot, limits: Floats, around: ForceSettings, held: Bools) -> _Overlaps | None:
+    count, closest = 0, None
+    for pairs in _close_pairs(atoms, limits, around, held):
+        count += len(pairs.r)
+        limit = limits[atoms.types[pairs.i], atoms.types[pairs.j]]
+        k = np.argmin(pairs.r / limit)
         candidate = (float(pairs.r[k] / limit[k]), int(pairs.i[k]), int(pairs.j[k]), float(limit[k]))
         closest = min(closest or candidate, candidate)
         if count >= ENOUGH:
