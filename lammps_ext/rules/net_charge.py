@@ -24,8 +24,8 @@ class NetCharge(Rule):
     charge. Energy and pressure then depend on the size of the box, and ions are drawn into regions of low dielectric
     constant. The usual cause is a mistyped charge or a missing counter-ion.
 
-    The net charge must reach a tenth of the largest charge of an atom. Less is the rounding of partial charges, whose
-    energy goes as its square. Charges that a fix sets during the run are not judged.
+    The net charge must reach 0.1 e, or in lj units a tenth of the largest charge. Less is the rounding of partial
+    charges, and the energy goes as its square. Charges that a fix sets during the run are not judged.
     """
 
     id = "net-charge"
@@ -41,7 +41,8 @@ class NetCharge(Rule):
     def before(self, view: View, run: Run) -> Iterator[Finding]:
         coulomb = CoulombSum.of(view)
         net = float(coulomb.charges.sum())
-        if any(view.atoms.box.periodic) and abs(net) >= _FRACTION_OF_A_CHARGE * np.abs(coulomb.charges).max():
+        unit = np.abs(coulomb.charges).max() if view.units == "lj" else view.setting("qelectron")
+        if any(view.atoms.box.periodic) and abs(net) >= _FRACTION_OF_A_CHARGE * unit:
             yield self.finding(
                 _source_of_charges(view) or coulomb.command.origin,
                 f"the charges add up to {net:+.4g}{_by_type(coulomb)}, so the energy and the pressure that "

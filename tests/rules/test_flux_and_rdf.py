@@ -94,7 +94,9 @@ def disc(commands, length=30, steps=None):
         {commands}
         run 4
     """
-    return found(checked(script, steps), "rdf-vacuum")
+    report = checked(script, steps)
+    assert not report.stopped
+    return [finding for finding in (*report.findings, *report.undecided) if finding.id == "rdf-vacuum"]
 
 
 def test_a_strip_in_two_dimensions():

@@ -52,7 +52,7 @@ def test_a_missing_counter_ion(units, solver):
 @pytest.mark.parametrize(
     "commands",
     [
-        "set atom 1 charge 1.003\nkspace_style ewald 1e-3",
+        "set type 1 charge 0.1\nset type 2 charge -0.102\nkspace_style ewald 1e-3",
         "set atom 1 charge 0\npair_style coul/cut 6\npair_coeff * *",
         "set atom 1 charge 0\nkspace_style ewald 1e-3\nkspace_modify compute no",
     ],
