@@ -98,7 +98,8 @@ class EnergyDrift(Rule):
             series = _Series(np.array([run.first_step, run.last_step]), np.array(energies))
         if series is None or not np.isfinite(series.energies).all() or not max(kinetic) > 0:
             return
-        finding = self._judge(view, run, ensemble, series, max(kinetic))
+        # What a run begins with is often twice what it settles at, or nothing.
+        finding = self._judge(view, run, ensemble, series, max(kinetic[1], sum(kinetic) / 2))
         if finding is not None:
             yield self.needs_longer(run) if run.follows_cut else finding
         elif run.is_cut and not ensemble.has_thermostat:

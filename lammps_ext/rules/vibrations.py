@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +31,9 @@ _ITERATIONS = 8
 _NEGLIGIBLE = 0.15
 #: The displacement of a finite difference, as a fraction of the distance between neighbours.
 _NUDGE = 1e-6
+
+#: Multiplies the atoms' displacements by the second derivatives of an energy.
+_Hessian = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -110,6 +114,39 @@ def _on_sample(settings: ForceSettings, rows: Ints, rim: Bools) -> ForceSettings
     return replace(settings, exclusions=(*exclusions, Exclusion(rim, np.ones_like(rim))))
 
 
+def _pair_hessian(atoms: Snapshot, term: _Term, nudge: float) -> _Hessian:
+    """Each product takes one more evaluation of the forces."""
+    forces = term.interaction.reference(atoms, term.settings).forces
+
+    def times(shift: Floats) -> Floats:
+        scale = nudge / np.abs(shift).max()
+        moved = term.interaction.reference(atoms.replace(positions=atoms.positions + scale * shift), term.settings)
+        return np.asarray((forces - moved.forces) / scale)
+
+    return times
+
+
+def _bonded_hessian(atoms: Snapshot, term: _Term, nudge: float) -> _Hessian:
+    """One evaluation gives it all: each bond or angle gets atoms of its own, in a copy for each displacement."""
+    table = atoms.terms(term.kind)
+    rows = atoms.index(table[:, 1:])
+    size = rows.shape[1]
+    displacements = nudge * np.eye(3 * size + 1, 3 * size).reshape(-1, 1, size, 3)  # the last copy stays in place
+    positions = atoms.positions[rows] + displacements
+    ids = 1 + np.arange(positions.size // 3).reshape(-1, size)
+    tables: dict[str, Any] = {f"{term.kind}s": np.column_stack([np.tile(table[:, 0], len(positions)), ids])}
+    copies = Snapshot(atoms.box, positions.reshape(-1, 3), type_counts=atoms.type_counts, units=atoms.units, **tables)
+    forces = term.interaction.reference(copies, term.settings).forces.reshape(positions.shape)
+    blocks = (forces[-1] - forces[:-1]) / nudge
+
+    def times(shift: Floats) -> Floats:
+        product = np.zeros_like(shift)
+        np.add.at(product, rows, np.einsum("dtax,td->tax", blocks, shift[rows].reshape(len(rows), -1)))
+        return product
+
+    return times
+
+
 class _Curvature:
     """The dynamical matrix M^-1/2 H M^-1/2 of the motions that are allowed, whose eigenvalues are omega^2."""
 
@@ -117,9 +154,9 @@ class _Curvature:
         self.atoms, self.terms = atoms, terms
         self._weights = movable / np.sqrt(masses)[:, None]
         self._held = self._held_directions() if has_shake else np.zeros((0, movable.size))
-        self._forces = self._forces_at(atoms)
         distances = norms(atoms.box.minimum_image(atoms.positions[1:] - atoms.positions[0]))
-        self._nudge = _NUDGE * distances[distances > 0].min(initial=atoms.box.lengths.max())
+        nudge = _NUDGE * distances[distances > 0].min(initial=atoms.box.lengths.max())
+        self._hessians = [(_pair_hessian if t.kind == "pair" else _bonded_hessian)(atoms, one, nudge) for one in terms]
 
     def _held_directions(self) -> Floats:
         """Orthonormal rows for the motions that would change a distance held by SHAKE."""
@@ -134,9 +171,6 @@ class _Curvature:
         independent = sizes > 1e-10 * sizes.max(initial=0)
         return np.asarray((mixtures[:, independent] / np.sqrt(sizes[independent])).T @ rows)
 
-    def _forces_at(self, atoms: Snapshot) -> Floats:
-        return np.array([term.weight * term.interaction.reference(atoms, term.settings).forces for term in self.terms])
-
     def allowed(self, motion: Floats) -> Floats:
         """A motion without the part that constraints forbid."""
         flat = (motion * (self._weights > 0)).ravel()
@@ -145,14 +179,12 @@ class _Curvature:
     def keep(self, wanted: Bools) -> None:
         """Leave out the other terms from now on."""
         self.terms = list(compress(self.terms, wanted))
-        self._forces = self._forces[wanted]
+        self._hessians = list(compress(self._hessians, wanted))
 
     def times(self, motion: Floats) -> Floats:
         """Each term's matrix times an allowed motion."""
-        shift = motion * self._weights
-        scale = self._nudge / np.abs(shift).max()
-        moved = self._forces_at(self.atoms.replace(positions=self.atoms.positions + scale * shift))
-        return np.array([self.allowed(change * self._weights / scale) for change in self._forces - moved])
+        products = [self.allowed(hessian(motion * self._weights) * self._weights) for hessian in self._hessians]
+        return np.array([term.weight * product for term, product in zip(self.terms, products, strict=True)])
 
 
 def _iterate(curvature: _Curvature, judged: Bools, of_interest: float) -> Vibration | None:
