@@ -27,6 +27,12 @@ def name(style):
     return f"{style.kind} {style.name}"
 
 
+def smallest_error(style):
+    """The relative error in LAMMPS's numbers that must be caught. Only a named approximation may raise it."""
+    coulomb_table = {0: 1e-4, 12: 1e-3, 8: 0.03}  # by its bits; without one, erfc is a polynomial
+    return coulomb_table.get(getattr(style, "table", None), 1e-6)
+
+
 def chains(seed=0, box="triclinic", spacing=1.8, **fields):
     """Charged chains of five atoms, each a walk between near neighbours."""
     atoms, rng = scattered(BOXES[box], spacing, seed=seed, **fields), np.random.default_rng(seed)

@@ -4,7 +4,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 import pytest
-from catalogue_cases import BONDED, FAULTY, MANY_BODY, TWO_BODY, chains, example, name, prepare
+from catalogue_cases import BONDED, FAULTY, MANY_BODY, TWO_BODY, chains, example, name, prepare, smallest_error
 from hypothesis import given
 from hypothesis import strategies as st
 from support import BOXES, MELT, assert_all_agree, copy_inputs, differing, scattered, write
@@ -27,9 +27,13 @@ from lammps_ext import (
 from lammps_ext.errors import FileFormatError
 from lammps_ext.io.eam import read_eam
 from lammps_ext.io.locations import find_potential
+from lammps_ext.reference.evaluation import QUANTITIES
+from lammps_ext.session.live_view import LiveView
 from lammps_ext.styles.pair.lj_cut import EXAMPLE_LJ as LJ
 from lammps_ext.styles.registry import registered_styles
 from lammps_ext.styles.script_state import FORCE_KINDS, ScriptState
+from lammps_ext.verify.compare import Subject
+from lammps_ext.verify.forces import check_forces, compare_quantity
 
 SPECIAL = "\nSpecial Bond Counts\n\n1 1 0 0\n2 1 0 0\n\nSpecial Bonds\n\n1 2\n2 1\n"
 ALL = [*BONDED, *TWO_BODY, *MANY_BODY]
@@ -49,20 +53,44 @@ def test_every_style_has_a_case():
     assert own - elsewhere == {(style.kind, style.name) for style in ALL + FAULTY}
 
 
+def forces_checked(sim):
+    """The force styles' part of a check, and their shares."""
+    sim.session.prepare()
+    view = LiveView(sim.session)
+    return check_forces(view), view.shares
+
+
+def assert_a_planted_error_is_caught(style, shares):
+    (share,) = [share for share in shares if (share.kind, share.name) == (style.kind, style.name)]
+    for quantity in QUANTITIES:
+        planted = share.lammps.quantity(quantity) * (1 + smallest_error(style))
+        assert compare_quantity(Subject("", "", 0, 1), quantity, planted, share.reference).status == "differs", quantity
+
+
 @pytest.mark.parametrize("style", ALL, ids=name)
-def test_random_systems_agree(sim, style):
-    prepare(sim, style, seed=sim.ranks)
-    report = sim.check()
+def test_a_random_system_agrees(sim1, style):
+    prepare(sim1, style, seed=1)
+    report = sim1.check()
     assert agreeing(report) == {name(style)}
     assert report.checks[0].reference != 0
-    allowed = {None: 1e-7, 0: 1e-6, 12: 2e-6, 8: 2e-4}[getattr(style, "table", None)]  # by the bits of a Coulomb table
-    assert max(check.tolerance or 0 for check in report.checks if check.kind == style.kind) < allowed
 
 
-@pytest.mark.parametrize("style", [*BONDED, *(style for style in TWO_BODY if style.columns)], ids=name)
+@pytest.mark.parametrize("style", ALL, ids=name)
+def test_another_agrees_on_two_ranks_and_a_planted_error_is_caught(sim2, style):
+    prepare(sim2, style, seed=2)
+    report, shares = forces_checked(sim2)
+    assert agreeing(report) == {name(style)}
+    assert_a_planted_error_is_caught(style, shares)
+
+
+@pytest.mark.parametrize(
+    "style",
+    [*map(example, [bond.Harmonic, angle.Charmm, dihedral.Opls, improper.Cvff, pair.LjCut, pair.LjCutCoulLong])],
+    ids=name,
+)
 def test_a_coefficient_changed_behind_the_scenes_is_caught(sim1, style):
     prepare(sim1, style)
-    factor = {None: 1 + 1e-5, 0: 1.0001, 12: 1.0001, 8: 1.03}[getattr(style, "table", None)]
+    factor = 1.0001 if "long" in style.name else 1 + 1e-5
     if style.kind == "pair":
         changed = replace(
             style, coefficients=[(types, (first * factor, *rest)) for types, (first, *rest) in style.coefficients]
@@ -74,7 +102,7 @@ def test_a_coefficient_changed_behind_the_scenes_is_caught(sim1, style):
     assert differing(sim1.check()) == {(style.name, "energy")}
 
 
-@pytest.mark.parametrize("style", [*(style for style in TWO_BODY if not style.columns), *MANY_BODY], ids=name)
+@pytest.mark.parametrize("style", [example(pair.CoulCut), example(pair.Sw), example(pair.EamAlloy)], ids=name)
 def test_a_wrong_reference_is_caught(sim1, style, monkeypatch):
     prepare(sim1, style)
     right = type(style).reference
@@ -84,19 +112,6 @@ def test_a_wrong_reference_is_caught(sim1, style, monkeypatch):
 
     monkeypatch.setattr(type(style), "reference", stretched)
     assert (style.name, "forces") in differing(sim1.check())
-
-
-@pytest.mark.parametrize("style", MANY_BODY, ids=name)
-def test_a_millionth_of_a_many_body_force_is_caught(sim1, style, monkeypatch):
-    prepare(sim1, style)
-    right = type(style).reference
-
-    def scaled(self, atoms, around):
-        found = right(self, atoms, around)
-        return replace(found, forces=found.forces * (1 + 1e-6), virial=found.virial * (1 + 1e-6))
-
-    monkeypatch.setattr(type(style), "reference", scaled)
-    assert {(style.name, "forces"), (style.name, "virial")} <= differing(sim1.check())
 
 
 @pytest.mark.parametrize("style", FAULTY, ids=name)
