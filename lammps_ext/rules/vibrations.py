@@ -156,7 +156,9 @@ class _Curvature:
         self._held = self._held_directions() if has_shake else np.zeros((0, movable.size))
         distances = norms(atoms.box.minimum_image(atoms.positions[1:] - atoms.positions[0]))
         nudge = _NUDGE * distances[distances > 0].min(initial=atoms.box.lengths.max())
-        self._hessians = [(_pair_hessian if t.kind == "pair" else _bonded_hessian)(atoms, one, nudge) for one in terms]
+        self._hessians = [
+            (_pair_hessian if term.kind == "pair" else _bonded_hessian)(atoms, term, nudge) for term in terms
+        ]
 
     def _held_directions(self) -> Floats:
         """Orthonormal rows for the motions that would change a distance held by SHAKE."""
