@@ -81,7 +81,7 @@ class ElementOrder(Rule):
             f"type {number} {evidence} but gets the potential of {potential.names[number]}"
             for number, (_, evidence) in clues.items()
         ]
-        if len(parts) > _MOST_SHOWN:
+        if len(parts) > _MOST_SHOWN + 1:
             parts[_MOST_SHOWN:] = [f"{len(parts) - _MOST_SHOWN} more types are at odds too"]
         message = "; ".join(parts) + (". The potential file has overwritten the masses." if hidden else ".")
         wanted = dict.fromkeys(element for element, _ in clues.values())

@@ -26,6 +26,8 @@ from lammps_ext.styles.view import View
 
 #: Too close: as a fraction of sigma, in Angstroms, and in lj units where there is no sigma.
 SIGMAS, ANGSTROMS, REDUCED = 0.6, 0.5, 0.2
+#: The fraction of sigma at which the softer 9-6 styles have as much energy.
+SIGMAS_9_6 = 0.46
 #: Within this fraction of that distance, two atoms are one atom twice.
 DUPLICATE = 0.01
 #: So few atoms in a `run 0` are a scan of the potential.
@@ -61,11 +63,11 @@ class Overlap(Rule):
     random, parts that were built into each other, and a periodic box that holds the same lattice plane on both faces.
 
     Too close is under 0.6 sigma for Lennard-Jones styles, where the energy is 1750 epsilon, and a little less for the
-    weaker pairs of a mixture. For other styles with a hard core it is 0.5 Å, well under the shortest chemical bond, or
-    0.2 in lj units. Soft, DPD and granular styles do not count, nor pairs that are excluded or bonded. Neither does a
-    run with `fix nve/limit`, `dt/reset` or `adapt`, or a minimization that separates the atoms. Among rigid or fixed
-    atoms only duplicates count, which lie within a hundredth of that distance. So it is in a `run 0`, unless the script
-    ends with the atoms still in place.
+    weaker pairs of a mixture. For 9-6 styles that energy is reached at 0.46 sigma. For other styles with a hard core it
+    is 0.5 Å, well under the shortest chemical bond, or 0.2 in lj units. Soft, DPD and granular styles do not count, nor
+    pairs that are excluded or bonded. Neither does a run with `fix nve/limit`, `dt/reset` or `adapt`, or a minimization
+    that separates the atoms. Among rigid or fixed atoms only duplicates count, which lie within a hundredth of that
+    distance. So it is in a `run 0`, unless the script ends with the atoms still in place.
     """
 
     id = "overlap"
@@ -172,8 +174,9 @@ def _limits(view: View) -> Floats:
             continue
         if (table := lennard_jones(style)) is not None:
             strongest = max((epsilon for epsilon, _ in table.values()), default=1.0)
+            sigmas, power = (SIGMAS_9_6, 9) if re.match("lj96|lj/class2", name) else (SIGMAS, 12)
             for types, (epsilon, sigma) in table.items():
-                limit = SIGMAS * sigma * (epsilon / strongest) ** (1 / 12)
+                limit = sigmas * sigma * (epsilon / strongest) ** (1 / power)
                 cutoff = (style.coefficients.get(types, ())[2:] or style.arguments)[:1]
                 if name.startswith("lj/cut") and "tip4p" not in name and cutoff and is_number(cutoff[0]):
                     limit = min(limit, to_float(cutoff[0]))

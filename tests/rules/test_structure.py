@@ -226,6 +226,8 @@ COPPER = "units metal; lattice fcc 3.6; region b block 0 2.001 0 2 0 2; create_b
             (f"{crowded(0.3)}; run 0", None, "0.3 apart"),
             (f"{crowded(0.3)}; run 0; minimize 0 0 100 1000; run 0", None, ""),
             (f"{crowded(0.3)}; run 0; delete_atoms overlap 0.5 all all; run 0", None, ""),
+            (f"{crowded(0.5, 'lj/class2 2.5')}; {MOVE}", None, ""),
+            (f"{crowded(0.4, 'lj/class2 2.5')}; {MOVE}", None, "under 0.46"),
             (f"{crowded(0)}; {MOVE}", None, "atoms 1 and 28 are 0 apart"),
             (f"{crowded(0.3)}; neigh_modify exclude type 1 1; {MOVE}", None, ""),
             (f"{crowded(0.3)}; fix body all rigid single; run 1", None, ""),
