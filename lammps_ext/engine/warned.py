@@ -10,8 +10,9 @@ from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import LammpsError
 
 #: A warning of up to ten lines ends with its place in LAMMPS's source. A few, of one line, have none.
+#: Some repeat the word on each line, with a second space.
 _WARNING = re.compile(
-    rb"WARNING:?(?:(?P<placed>(?:.*\n(?!WARNING)){0,9}?.*?) ?\([^()\s]+\.(?:cpp|h):\d+\)\r?$|(?P<bare>.*))", re.M
+    rb"WARNING:?(?:(?P<placed>(?:.*\n(?!WARNING(?!:  ))){0,9}?.*?) ?\([^()\s]+\.(?:cpp|h):\d+\)\r?$|(?P<bare>.*))", re.M
 )
 #: Commands during which a script can print text of its own, which may look like a warning.
 _PRINTING = ("print", "run", "minimize", "rerun")
@@ -75,9 +76,11 @@ def warnings_in(printed: bytes | mmap.mmap, start: int = 0, command: str = "") -
     place = printed.find(b"WARNING", start)
     while place >= 0 and len(found) < _MOST:
         begins_line = place == start or printed[place - 1 : place] == b"\n"
+        length = 1
         if begins_line and (match := _WARNING.match(printed[place : place + 4096])):
+            length = match.end()
             text = match["placed"] or (b"" if command.partition(" ")[0] in _PRINTING else match["bare"] or b"")
-            if words := text.decode(errors="replace").split():
+            if words := text.replace(b"\nWARNING:", b"").decode(errors="replace").split():
                 found.append(" ".join(words))
-        place = printed.find(b"WARNING", place + 1)
+        place = printed.find(b"WARNING", place + length)
     return found

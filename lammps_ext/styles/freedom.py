@@ -69,6 +69,8 @@ def _selectors(fix: Definition) -> dict[str, list[str]]:
 def _constraints(view: View, fix: Definition) -> Ints:
     """The rows of the two atoms of each distance that is held."""
     atoms, words = view.atoms, _selectors(fix)
+    if "template" in view.setting("atom_style"):
+        raise NotModelledError("the bonds of atom_style template cannot be read from LAMMPS")
 
     def types(kind: str, letter: str) -> list[int]:
         numbers = [view.script.type_number(kind, word) for word in words[letter]]

@@ -65,3 +65,8 @@ def test_a_finding_replaces_the_warning_that_it_explains(monkeypatch, speaks):
 def test_each_warning_is_read_whole(warnings):
     printed = "".join("1 2.5\nWARNING: " + "\n".join(lines) + " (src/a_b.cpp:12)\n" for lines in warnings)
     assert warnings_in(printed.encode()) == [" ".join(" ".join(lines).split()) for lines in warnings]
+
+
+def test_a_warning_that_repeats_the_word_on_its_second_line_is_one():
+    printed = b"WARNING: 2 values are off.\nWARNING:  Should be rare (src/a.cpp:1)\nWARNING: Next (src/b.cpp:2)\n"
+    assert warnings_in(printed) == ["2 values are off. Should be rare", "Next"]
