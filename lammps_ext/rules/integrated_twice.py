@@ -7,7 +7,7 @@ from itertools import combinations
 
 from lammps_ext.rules.base import Rule, register_rule
 from lammps_ext.rules.finding import Finding
-from lammps_ext.rules.integrators import arrangement, integrators, moved_by, moves_whole_group
+from lammps_ext.rules.integrators import arrangement, bodies_given_by, integrators, moved_by, moves_whole_group
 from lammps_ext.rules.run import Run
 from lammps_ext.styles.recorded import Definition
 from lammps_ext.styles.view import View
@@ -81,7 +81,7 @@ class IntegratedTwice(Rule):
 def _moves_known_atoms(fix: Definition) -> bool:
     if fix.style == "nve/spin":  # on a frozen lattice it turns the spins only
         return fix.arguments.after("lattice") not in (("frozen",), ("no",))
-    return not (fix.style.startswith("rigid") and fix.arguments[0] == "custom")
+    return bodies_given_by(fix) not in ("custom", "file")
 
 
 def _must_overlap(first: Definition, second: Definition) -> bool:

@@ -15,18 +15,24 @@ def integrators(view: View) -> list[Definition]:
     return [fix for fix in view.script.fixes.values() if has_trait("fix", fix.style, Trait.INTEGRATES)]
 
 
+def bodies_given_by(fix: Definition) -> str:
+    """The word that says how a fix's rigid bodies are chosen, such as "group" or "molecule", or "" if it has none."""
+    return fix.arguments[0] if fix.style.startswith(("rigid", "poems")) else ""
+
+
 def moves_whole_group(fix: Definition) -> bool:
     """Rigid bodies that are listed or numbered by the script may leave out atoms of the fix's group."""
-    return not (fix.style.startswith("rigid") and fix.arguments[0] in ("group", "custom"))
+    return bodies_given_by(fix) not in ("group", "custom", "file")
 
 
 def moved_by(view: View, *fixes: Definition) -> Bools:
-    """The atoms that any of these fixes moves. For `rigid custom` it is all that it may move."""
+    """The atoms that any of these fixes moves. For `rigid custom` and `poems file` it is all that it may move."""
     moved = np.zeros(len(view.atoms), bool)
     for fix in fixes:
         members, words = view.group(fix.group), fix.arguments
-        if fix.style.startswith("rigid") and words[0] == "group":
-            members &= np.any([view.group(body) for body in words[2 : 2 + int(words[1])]], axis=0)
+        if bodies_given_by(fix) == "group":
+            bodies = words[1:] if fix.style == "poems" else words[2 : 2 + int(words[1])]
+            members &= np.any([view.group(body) for body in bodies], axis=0)
         moved |= members
     return moved
 

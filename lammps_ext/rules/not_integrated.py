@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from lammps_ext.io.numbers import is_number, to_float
+from lammps_ext.model.switches import YES
 from lammps_ext.rules.base import Rule, register_rule
 from lammps_ext.rules.finding import Finding
 from lammps_ext.rules.integrators import arrangement, integrators, moved_by, moves_whole_group
@@ -50,7 +51,7 @@ class NotIntegrated(Rule):
 
     def after(self, view: View, run: Run) -> Iterator[Finding]:
         fixes = view.script.fixes.values()
-        movers = integrators(view) + [fix for fix in fixes if fix.style == "srd"]  # it streams its own particles
+        movers = [*integrators(view), *_other_movers(view)]
         covered = {fix.group for fix in movers if moves_whole_group(fix)}
         doubtful = [
             fix
@@ -80,6 +81,15 @@ class NotIntegrated(Rule):
                 remedy,
                 severity="warning" if is_partly_moved else "error",
             )
+
+
+def _other_movers(view: View) -> Iterator[Definition]:
+    """`srd` streams its own particles, and `bond/react` makes an integrator for the atoms that it stabilizes."""
+    for fix in view.script.fixes.values():
+        if fix.style == "srd":
+            yield fix
+        elif fix.style == "bond/react" and "".join(fix.arguments.after("stabilization")) in YES:
+            yield Definition(("bond_react_MASTER_group", "nve/limit"))
 
 
 def _holds_atoms(view: View, fix: Definition) -> bool:

@@ -191,6 +191,7 @@ def test_overlapping_integrators(first, second, count, severity):
         "fix a all nve; run 2; unfix a; fix b all nvt temp 3 3 0.5; run 2",
         "fix a high nve; fix b all rigid group 1 low; run 2",
         "fix a all nve; fix b all nvt temp 3 3 0.5; run 0",
+        "fix a all poems group low; fix b all poems group high; run 2",
     ],
 )
 def test_integrators_that_do_not_meet(commands):
