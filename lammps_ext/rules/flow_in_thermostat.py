@@ -14,7 +14,13 @@ from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.units import THERMAL_UNITS
 from lammps_ext.rules.base import Rule, register_rule
 from lammps_ext.rules.finding import Finding
-from lammps_ext.rules.held_atoms import counted_axes, counted_velocities, held_components, in_rigid_bodies
+from lammps_ext.rules.held_atoms import (
+    counted_axes,
+    counted_velocities,
+    has_travelling_wall,
+    held_components,
+    in_rigid_bodies,
+)
 from lammps_ext.rules.run import Run
 from lammps_ext.rules.thermal_noise import noise_limit
 from lammps_ext.rules.thermostats import Bath, thermostats
@@ -77,9 +83,9 @@ class FlowInThermostat(Rule):
 
     It is reported if, as a run ends, the flow has more than 5% of the kinetic energy that the thermostat measures, and
     more than thermal noise would give once in a million times. The flow must also last: it is the momentum of the whole
-    system, or a fix drives it, or it was there as the run began. The computes `temp`, `temp/com` and `temp/partial` are
-    examined. A Langevin thermostat's friction against a flow is often the model, so it is examined only under
-    `fix deform ... remap v`.
+    system, or a fix or a wall drives it, or it was there as the run began. The computes `temp`, `temp/com` and
+    `temp/partial` are examined. A Langevin thermostat's friction against a flow is often the model, so it is examined
+    only under `fix deform ... remap v`.
     """
 
     id = "flow-in-thermostat"
@@ -129,7 +135,8 @@ class FlowInThermostat(Rule):
         target, units = bath.temperature.stop if bath.temperature else None, THERMAL_UNITS[view.units]
         thermal = max(total / (rows.sum() * axes.sum()), (target or 0) * units.boltzmann / units.kinetic)
         flow = _strongest(view.atoms, rows, velocities, thermal, _TOLERATED * total)
-        is_driven = any(fix.style in _DRIVING or _shears(fix) for fix in view.script.fixes.values())
+        fixes = view.script.fixes.values()
+        is_driven = any(fix.style in _DRIVING or _shears(fix) for fix in fixes) or has_travelling_wall(view)
         if flow is None:
             if is_driven and run.is_cut:
                 yield self.needs_longer(run)

@@ -51,9 +51,28 @@ def held_components(view: View) -> Bools:
         elif fix.style in _REMOVING_FORCE and (members := view.group(fix.group)).any():
             # A region, a NULL or a later fix may leave a force, so it is the velocities that decide.
             own = velocities[members]
-            as_one = (np.ptp(own, axis=0) <= 1e-12 * np.abs(own).max(axis=0)) & (len(own) > 1)
-            stopped[members] |= (own == 0) | as_one
+            stopped[members] |= (own == 0) | _travel_together(fix, own)
     return (~free | stopped) & ~in_rigid_bodies(view)[:, None]
+
+
+def has_travelling_wall(view: View) -> bool:
+    """Whether atoms of a `fix setforce` travel together."""
+    walls = [(fix, view.group(fix.group)) for fix in view.script.fixes.values() if fix.style == "setforce"]
+    return any(_travel_together(fix, velocities_of(view)[wall]).any() for fix, wall in walls if wall.any())
+
+
+def _travel_together(fix: Definition, velocities: Floats) -> Bools:
+    """Which of the velocity components of a fix's atoms are not 0, and not the atom's own.
+
+    They are the same for the whole group or, where the force is set, for a part of it such as one of two walls.
+    """
+    as_one = (np.ptp(velocities, axis=0) < 1e-12 * np.abs(velocities).max(axis=0)) & (len(velocities) > 1)
+    together = np.tile(as_one, (len(velocities), 1))
+    for axis, column in enumerate(velocities.T):
+        if fix.style == "setforce" and fix.arguments[axis] != "NULL":
+            _, which, counts = np.unique(column, return_inverse=True, return_counts=True)
+            together[:, axis] |= (counts[which] > 1) & (column != 0)
+    return together
 
 
 def _integrates(fix: Definition) -> bool:

@@ -180,6 +180,15 @@ def test_a_harmless_flow_is_not_reported(lines):
     assert not findings(FLOW, ARGON, lines)
 
 
+def test_a_flow_that_a_sliding_wall_builds_up_is_found():
+    lines = (
+        "group one id 150; group held union wall one; velocity one set 0 0 0; velocity wall set 1.5 0 0 units box; "
+        "fix hold held setforce 0 0 0; fix a all nve; fix heat free temp/rescale 10 0.5 0.5 0 1"
+    )
+    (finding,) = findings(FLOW, DISCS + "pair_coeff 1 1 5.0 1.0\n", lines, length=400)
+    assert "along x" in finding.message
+
+
 def test_drift_is_measured_from_the_definition_and_agrees_with_lammps(sim1):
     lines = f"fix a all nve; {PUSH}; run 20; compute m all msd; compute c all msd com yes"
     (finding,) = findings(DRIFT, ARGON, lines)
