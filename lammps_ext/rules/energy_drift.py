@@ -9,7 +9,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from lammps_ext.model.arrays import Floats
+from lammps_ext.io.numbers import to_float
+from lammps_ext.model.arrays import Floats, norms
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.switches import NO, YES
 from lammps_ext.model.units import THERMAL_UNITS
@@ -19,7 +20,7 @@ from lammps_ext.rules.finding import Finding
 from lammps_ext.rules.run import Run
 from lammps_ext.rules.times import rounded_down, time_text
 from lammps_ext.styles.freedom import masses_of
-from lammps_ext.styles.recorded import Definition
+from lammps_ext.styles.recorded import Definition, Recorded
 from lammps_ext.styles.traits import Trait
 from lammps_ext.styles.view import View
 
@@ -31,6 +32,16 @@ _THERMOSTAT_STEPS = 5000
 _MANY_ROWS, _MANY_ATOMS = 6, 20
 #: Tables and long-range sums leave the energy uncertain by about this fraction.
 _ACCURACY = 1e-5
+_DEFAULT_SKINS = {
+    "lj": 0.3,
+    "real": 2.0,
+    "metal": 2.0,
+    "si": 0.001,
+    "electron": 2.0,
+    "cgs": 0.1,
+    "micro": 0.1,
+    "nano": 0.1,
+}
 
 
 @dataclass(frozen=True)
@@ -185,7 +196,7 @@ def _from_rows(view: View, run: Run, ensemble: Ensemble) -> _Series | None:
 def _remedy(view: View, run: Run, dt: float) -> tuple[str, str]:
     """The line to change, and how."""
     checks = [words for words in view.script.kept.get("neigh_modify", []) if words.after("check")]
-    if checks and checks[-1].after("check")[0] in NO:
+    if checks and checks[-1].after("check")[0] in NO and _outruns_the_skin(view, dt):
         return checks[-1].origin, "Use `neigh_modify delay 0 every 1 check yes`, and if the drift stays a shorter step."
     given = view.script.latest.get("timestep")
     return (
@@ -193,3 +204,13 @@ def _remedy(view: View, run: Run, dt: float) -> tuple[str, str]:
         f"Use `timestep {rounded_down(dt / 2):g}`. If the drift stays, look at the neighbour list, the cutoffs and "
         "the tolerances of solvers.",
     )
+
+
+def _outruns_the_skin(view: View, dt: float) -> bool:
+    """Whether the fastest atom crosses half the skin between two builds of the neighbour list."""
+    settings = Recorded(word for words in view.script.kept["neigh_modify"] for word in words)
+    interval = max(map(int, ("1", *settings.after("every"), *settings.after("delay"))))
+    given = view.script.latest.get("neighbor")
+    skin = to_float(given[0]) if given else _DEFAULT_SKINS[view.units]
+    velocities = view.atoms.velocities
+    return velocities is not None and bool(norms(velocities).max() * interval * dt > skin / 2)

@@ -161,6 +161,12 @@ def test_work_is_no_drift(commands):
     assert not found(checked(LIQUID.format(commands)), "energy-drift")
 
 
+def test_a_list_with_enough_skin_is_not_blamed():
+    script = SOFT.format("neighbor 3 bin\nneigh_modify every 1 check no\nfix move all nve\ntimestep 0.06")
+    (finding,) = found(checked(script), "energy-drift")
+    assert (finding.origin, "timestep 0.03" in finding.remedy) == ("in.test:13", True)
+
+
 def test_the_jump_at_the_cutoff_is_no_drift():
     """The first shell of the lattice lies just inside the cutoff, and half of it leaves."""
     script = LIQUID.format("fix move all nve").replace("lj/cut 2.0", "lj/cut 1.22")
