@@ -15,7 +15,7 @@ BONDED = [example for example in EXAMPLES if example.kind != "pair"]
 TWO_BODY = [example for example in EXAMPLES if isinstance(example, pair.TwoBody)]
 MANY_BODY = [example for example in EXAMPLES if example.kind == "pair" and not isinstance(example, pair.TwoBody)]
 #: LAMMPS's forces are wrong for these.
-FAULTY = [example for style in FORCE_STYLES if style.kind != "pair" for example in style.faulty_examples()]
+FAULTY = [example for style in FORCE_STYLES for example in style.faulty_examples()]
 
 
 def example(style):
@@ -60,7 +60,7 @@ def chains(seed=0, box="triclinic", spacing=1.8, **fields):
 
 def prepare(sim, style, seed=0):
     """Load a system that suits a style, and add the style."""
-    if style in MANY_BODY:
+    if style.kind == "pair" and not isinstance(style, pair.TwoBody):
         sim.load(scattered(BOXES["triclinic"], 2.4, seed=seed, units="metal"))
     else:
         sim.load(chains(seed))

@@ -23,7 +23,7 @@ def succeeds(*command):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-@pytest.mark.parametrize("script", names(ROOT.glob("inputs/*/in.*")))
+@pytest.mark.parametrize("script", names(path for path in ROOT.glob("inputs/*/in.*") if path.parent.name != "faults"))
 def test_input_scripts(script):
     report = check_script(ROOT / script, steps=20)
     assert not report.having("differs"), str(report)

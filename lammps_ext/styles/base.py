@@ -44,10 +44,17 @@ class Style:
     traits: ClassVar[tuple[Trait, ...]] = ()
     #: What LAMMPS gets wrong in this style when it reads a restart file, if anything.
     restart_fault: ClassVar[str] = ""
+    #: What is wrong with the force in some releases of LAMMPS. `reference(..., faulty=True)` then gives their numbers.
+    fault: ClassVar[str] = ""
 
     @classmethod
     def examples(cls) -> list[Any]:
         """Instances that the generic tests compare with LAMMPS, plant errors in and parse back."""
+        return []
+
+    @classmethod
+    def faulty_examples(cls) -> list[Any]:
+        """Instances for which LAMMPS has the `fault`."""
         return []
 
     @classmethod

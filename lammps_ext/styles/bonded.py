@@ -35,13 +35,6 @@ class BondedStyle(Style, Wrapper):
 
     #: The place in a term of the atom that the arms start from.
     origin: ClassVar[int] = 0
-    #: What is wrong with the force in some releases of LAMMPS. `faulty_slope` then gives it.
-    fault: ClassVar[str] = ""
-
-    @classmethod
-    def faulty_examples(cls) -> list[Any]:
-        """Instances for which LAMMPS has that fault."""
-        return []
 
     def __post_init__(self) -> None:
         for field in fields(self):  # type: ignore[arg-type]
@@ -60,7 +53,7 @@ class BondedStyle(Style, Wrapper):
         raise NotImplementedError
 
     def faulty_slope(self, coordinate: Floats) -> Floats:
-        """What those releases take for the derivative of the energy, by which the fault is recognised."""
+        """What LAMMPS takes for the derivative of the energy, by which its `fault` is recognised."""
         raise NotImplementedError
 
     def faulty_energy(self, coordinate: Any) -> Any:

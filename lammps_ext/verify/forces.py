@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
@@ -102,12 +103,11 @@ def _check_part(view: LiveView, part: SubStyle, subject: Subject, report: Report
             further = interaction.styles[0][1].also_expected(interaction, view)
             checks += [compare_expected(view, subject, expected) for expected in further]
     differs = any(check.status == "differs" for check in checks)
-    if differs and isinstance(interaction, ByType) and (fault := interaction.styles[0][1].fault):
-        faulty = session.engine.once(lambda: interaction.reference(atoms, around, faulty=True))
-        if all(
-            compare_quantity(subject, name, lammps.quantity(name), faulty).status == "agrees" for name in QUANTITIES
-        ):
-            explained = ("forces", "virial")
+    style = interaction.styles[0][1] if isinstance(interaction, ByType) else interaction
+    if differs and (fault := getattr(style, "fault", "")):
+        faulty = session.engine.once(lambda: cast(Any, interaction).reference(atoms, around, faulty=True))
+        if not _differing(subject, lammps, faulty):
+            explained = _differing(subject, lammps, reference)
             return [
                 replace(c, reason=f"{KNOWN_FAULT}{fault}") if c.status == "differs" and c.quantity in explained else c
                 for c in checks
@@ -116,6 +116,12 @@ def _check_part(view: LiveView, part: SubStyle, subject: Subject, report: Report
         view.shares[-1] = replace(view.shares[-1], reference=None, lammps=None)
         checks = [subject.verdict("unchecked", doubt, c.quantity) if c.status == "differs" else c for c in checks]
     return checks
+
+
+def _differing(subject: Subject, lammps: Evaluation, reference: Evaluation) -> list[str]:
+    """The quantities that do not agree."""
+    checks = [compare_quantity(subject, name, lammps.quantity(name), reference) for name in QUANTITIES]
+    return [check.quantity for check in checks if check.status != "agrees"]
 
 
 def _tail_is_off(session: Session) -> bool:

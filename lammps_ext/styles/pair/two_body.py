@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import inspect
 import itertools
 from collections.abc import Callable, Mapping, Sequence
@@ -19,7 +20,7 @@ from lammps_ext.model.command import Word, is_plain, is_type_range, type_range
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.switches import YES
 from lammps_ext.reference import geometry
-from lammps_ext.reference.evaluation import Evaluation, Tally
+from lammps_ext.reference.evaluation import Evaluation, Formula, Tally
 from lammps_ext.reference.force_settings import ForceSettings, listed_pairs
 from lammps_ext.reference.mixing import MIXING_RULES, mixed_distance, mixed_energy, tail_correction
 from lammps_ext.reference.neighbours import Pairs
@@ -29,6 +30,11 @@ from lammps_ext.styles.style_commands import SubStyle
 
 #: A value for each pair of types, indexed by type, under each name.
 Tables = dict[str, Floats]
+
+
+def with_slope(energy: Formula, slope: Formula) -> Formula:
+    """A formula that has the values of `energy`, but whose complex step gives `slope`."""
+    return lambda r: energy(np.real(r)) + 1j * np.imag(r) * slope(np.real(r))
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,8 @@ class TwoBody(PairStyle):
     default_mix: ClassVar[str] = "geometric"
     #: Which of "shift" and "tail" the style has.
     supports: ClassVar[tuple[str, ...]] = ()
+    #: True in the copy that `reference(..., faulty=True)` evaluates. A style with terms of its own asks this.
+    faulty: ClassVar[bool] = False
 
     coefficients: Mapping[Any, Sequence[float]] | Sequence[tuple[Any, Sequence[float]]]
     mix: str = field(default="", kw_only=True)
@@ -95,6 +103,10 @@ class TwoBody(PairStyle):
     def energy(self, r: Array, *coefficients: Any, **named: Any) -> Array:
         """The energy of each pair, given the columns that it names. It must take a complex r."""
         return 0 * r
+
+    def faulty_slope(self, r: Floats, *coefficients: Any, **named: Any) -> Floats:
+        """What LAMMPS takes for the derivative of `energy`, given the columns that it names, if it has a `fault`."""
+        raise NotImplementedError
 
     def settings(self) -> tuple[Word, ...]:
         return tuple(value for name in self._setting_names() if (value := getattr(self, name)) is not None)
@@ -156,9 +168,17 @@ class TwoBody(PairStyle):
             entry[name] = mixed_energy(self.mix, a[name], b[name], *((a[length], b[length]) if length else (1, 1)))
         return entry
 
-    def _formula(self, tables: Tables, types: tuple[Array, ...]) -> partial[Array]:
-        names = tables.keys() & inspect.signature(self.energy).parameters
-        return partial(self.energy, **{name: tables[name][types] for name in names})
+    def _formula(self, tables: Tables, types: tuple[Array, ...]) -> Formula:
+        """The energy of pairs of these types, as a function of their distance."""
+
+        def with_columns(function: Formula) -> Formula:
+            names = tables.keys() & inspect.signature(function).parameters
+            return partial(function, **{name: tables[name][types] for name in names})
+
+        energy = with_columns(self.energy)
+        if self.faulty and type(self).faulty_slope is not TwoBody.faulty_slope:
+            return with_slope(energy, with_columns(self.faulty_slope))
+        return energy
 
     def add_terms(
         self, tally: Tally, atoms: Snapshot, pairs: Pairs, bonds_apart: Ints, tables: Tables, around: ForceSettings
@@ -173,9 +193,14 @@ class TwoBody(PairStyle):
             [pairs.i, pairs.j], [pairs.d], [geometry.length([pairs.d], 0)], lambda r: weights * (formula(r) - offset)
         )
 
-    def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
-        """Energy, forces and virial from the formula. A tail correction belongs to no atom."""
-        return self.tally(atoms, around or ForceSettings()).result()
+    def reference(self, atoms: Snapshot, around: ForceSettings | None = None, faulty: bool = False) -> Evaluation:
+        """Energy, forces and virial from the formula, or with `faulty` as LAMMPS's known fault makes them.
+
+        A tail correction belongs to no atom.
+        """
+        style = copy.copy(self)
+        settle(style, faulty=faulty)
+        return style.tally(atoms, around or ForceSettings()).result()
 
     def tally(self, atoms: Snapshot, around: ForceSettings, part: int = 0, parts: int = 1) -> Tally:
         """One of `parts` shares of the pairs. The first has the tail correction."""
