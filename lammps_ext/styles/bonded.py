@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, Field, dataclass, fields, replace
 from itertools import pairwise
 from typing import Any, ClassVar, Self
 
@@ -19,9 +19,10 @@ from lammps_ext.reference.evaluation import Evaluation, Tally
 from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.reference.geometry import Coordinate
 from lammps_ext.styles.base import Style, Wrapper, real, settle, whole
+from lammps_ext.styles.recorded import Words
 from lammps_ext.styles.registry import find_style, plain_name
 from lammps_ext.styles.script_state import ScriptState
-from lammps_ext.styles.style_commands import SubStyle
+from lammps_ext.styles.style_commands import SubStyle, is_cross_term
 from lammps_ext.styles.view import Expected, View
 
 _BLOCK_TERMS = 50_000
@@ -35,6 +36,10 @@ class BondedStyle(Style, Wrapper):
 
     #: The place in a term of the atom that the arms start from.
     origin: ClassVar[int] = 0
+    #: The keyword of each further row that a type has, with the names of its values. Each is a field too, a tuple.
+    cross_terms: ClassVar[Mapping[str, str]] = {}
+    #: What the report says where the manual leaves something open, or is imprecise.
+    remark: ClassVar[str] = ""
 
     def __post_init__(self) -> None:
         for field in fields(self):  # type: ignore[arg-type]
@@ -43,6 +48,16 @@ class BondedStyle(Style, Wrapper):
                 settle(
                     self, **{field.name: check(f"{field.name} of {self.kind} {self.name}", getattr(self, field.name))}
                 )
+        for keyword, listed in self.cross_terms.items():
+            names, values = listed.split(), getattr(self, keyword)
+            if np.ndim(values) != 1 or len(values) != len(names):
+                raise InputError(f"{keyword} of {self.kind} {self.name} takes {listed}, not {values!r}")
+            named = zip(names, values, strict=True)
+            settle(self, **{keyword: tuple(real(f"{name} of {keyword}", value) for name, value in named)})
+
+    @classmethod
+    def _main_fields(cls) -> list[Field[Any]]:
+        return [field for field in fields(cls) if field.name not in cls.cross_terms]  # type: ignore[arg-type]
 
     def coordinates(self, arms: list[Floats], as_lammps: bool) -> list[Coordinate]:
         """The arguments of `energy`, from the vectors between the origin atom and each of the others."""
@@ -79,18 +94,38 @@ class BondedStyle(Style, Wrapper):
 
     def words(self) -> tuple[Word, ...]:
         """The words after the type in a coefficient command."""
-        return tuple(getattr(self, field.name) for field in fields(self))  # type: ignore[arg-type]
+        return tuple(getattr(self, field.name) for field in self._main_fields())
+
+    def settings(self) -> tuple[Word, ...]:
+        """The words after the style's name in its style command."""
+        return ()
+
+    def rows(self, directory: PathLike = "") -> list[tuple[Word, ...]]:
+        """The words after the type in each of its coefficient commands."""
+        return [self.words(), *((keyword, *getattr(self, keyword)) for keyword in self.cross_terms)]
 
     def arguments(self) -> str:
         return render(*self.words())
 
     @classmethod
     def from_words(cls, words: Sequence[str]) -> Self:
-        declared = fields(cls)  # type: ignore[arg-type]
+        declared = cls._main_fields()
         if not sum(field.default is MISSING for field in declared) <= len(words) <= len(declared):
             names = " ".join(field.name for field in declared)
             raise InputError(f"{cls.kind} {cls.name} takes the coefficients {names}, not {' '.join(words)!r}")
         return cls(*map(to_float, words))
+
+    @classmethod
+    def from_row(cls, words: Words, settings: Words, files: Mapping[str, PathLike]) -> Self:
+        """As `from_words`, for a style that also needs the arguments of its style command, or the files it names."""
+        return cls.from_words(words)
+
+    def with_cross_terms(self, rows: Mapping[str, Words]) -> Self:
+        """The style with the values of its further rows, all of which LAMMPS insists on."""
+        if missing := [keyword for keyword in self.cross_terms if keyword not in rows]:
+            raise InputError(f"a type of {self.kind} {self.name} has no coefficients for {', '.join(missing)}")
+        values = {keyword: tuple(map(to_float, rows[keyword])) for keyword in self.cross_terms}
+        return replace(self, **values) if values else self  # type: ignore[type-var]
 
     @classmethod
     def parse(cls, text: str | Iterable[str]) -> Self:
@@ -107,8 +142,11 @@ class BondedStyle(Style, Wrapper):
 
     @classmethod
     def assemble(cls, part: SubStyle) -> ByType:
-        styles = {words: cls.from_words(words) for words in set(part.coefficients.values())}
-        table = {number: styles[words] for (number,), words in sorted(part.coefficients.items())}
+        styles = {words: cls.from_row(words, part.arguments, part.files) for words in set(part.coefficients.values())}
+        table = {
+            types[0]: styles[words].with_cross_terms(part.cross_terms.get(types, {}))
+            for types, words in sorted(part.coefficients.items())
+        }
         if not table:
             raise InputError(f"{cls.kind}_style {cls.name} has no coefficients")
         return ByType(table, complete=not part.hybrid)
@@ -118,7 +156,7 @@ class BondedStyle(Style, Wrapper):
         return ByType({types: self})
 
     def commands(self, directory: PathLike = "") -> list[str]:
-        return self.on("*").commands()
+        return self.on("*").commands(directory)
 
     def commands_for(self, setup: ScriptState, directory: PathLike) -> list[str]:
         return self.on("*").commands_for(setup, directory)
@@ -161,34 +199,55 @@ class ByType(Wrapper):
         if len(declared) != 1:
             raise InputError("expected the style and coefficient commands of one kind: bonds, or angles, and so on")
         (found,), styles = declared, []
-        for types, *words in found.rows:
-            name = words.pop(0) if found.hybrid else found.style
+        rows = [(row[0], row[1], row[2:]) if found.hybrid else (row[0], found.style, row[1:]) for row in found.rows]
+        settings = dict(found.names_and_arguments({name for _, name, _ in rows}))
+        further = [row for row in rows if is_cross_term(found.kind, *row[1:])]
+        main = [row for row in rows if row not in further]
+        if stray := {types for types, _, _ in further} - {"*", *(types for types, _, _ in main)}:
+            raise InputError(f"the cross terms for {min(stray)} need a main row that names the same types")
+        for types, name, words in main:
             style = find_style(found.kind, name)
             if style is None or not issubclass(style, BondedStyle):
                 raise InputError(f"there is no wrapper for {found.kind}_style {name}")
-            styles.append((types, style.from_words(words)))
+            own = {row[0]: row[1:] for given, owner, row in further if given in (types, "*") and owner == name}
+            styles.append((types, style.from_row(words, settings.get(name, ()), found.files).with_cross_terms(own)))
         return cls(styles)
 
-    def _coefficients(self, hybrid: bool) -> list[str]:
+    def files(self) -> dict[str, str]:
+        return {name: text for _, style in self.styles for name, text in style.files().items()}
+
+    def _coefficients(self, hybrid: bool, directory: PathLike) -> list[str]:
         return [
-            render(f"{self.kind}_coeff", types, *[style.name] * hybrid, *style.words()) for types, style in self.styles
+            render(f"{self.kind}_coeff", types, *[style.name] * hybrid, *row)
+            for types, style in self.styles
+            for row in style.rows(directory)
         ]
 
+    def _settings(self) -> dict[str, Words]:
+        """The arguments of each style, by its name."""
+        settings: dict[str, Words] = {}
+        for _, style in self.styles:
+            words = tuple(map(spell, style.settings()))
+            if settings.setdefault(style.name, words) != words:
+                both = f"{' '.join(settings[style.name])!r} and {' '.join(words)!r}"
+                raise InputError(f"all types of {self.kind} {style.name} must have the same settings, not {both}")
+        return settings
+
     def commands(self, directory: PathLike = "") -> list[str]:
-        names = list(dict.fromkeys(style.name for _, style in self.styles))
-        return [
-            render(f"{self.kind}_style", *["hybrid"] * (len(names) > 1), *names),
-            *self._coefficients(len(names) > 1),
-        ]
+        settings = self._settings()
+        hybrid = len(settings) > 1
+        words = [word for name, arguments in settings.items() for word in (name, *arguments)]
+        return [render(f"{self.kind}_style", *["hybrid"] * hybrid, *words), *self._coefficients(hybrid, directory)]
 
     def commands_for(self, setup: ScriptState, directory: PathLike) -> list[str]:
         """Where the simulation has these styles already, only the coefficients are set, and other types keep theirs."""
         for _, style in self.styles:
             style.in_units(setup.units)
-        declared, names = setup.forces[self.kind], {style.name for _, style in self.styles}
-        if names <= {*(declared.arguments if declared.hybrid else [declared.style])}:
-            return self._coefficients(declared.hybrid)
-        return self.commands()
+        declared, settings = setup.forces[self.kind], self._settings()
+        listed = dict(declared.names_and_arguments(settings))
+        if all(name in listed and listed[name][: len(words)] == words for name, words in settings.items()):
+            return self._coefficients(declared.hybrid, directory)
+        return self.commands(directory)
 
     def blocks(
         self, atoms: Snapshot, part: int = 0, parts: int = 1
@@ -229,6 +288,8 @@ class ByType(Wrapper):
             coordinates = style.coordinates(arms, around.as_lammps)
             tally.add(rows, arms, coordinates, style.faulty_energy if faulty and style.fault else style.energy)
             style.add_pairs(tally, atoms, rows, arms, around)
+            if style.remark:
+                tally.note(style.remark)
             tally.borderline += style.borderline(*(coordinate.value for coordinate in coordinates))
         return tally
 

@@ -21,7 +21,7 @@ from lammps_ext.model.switches import YES
 from lammps_ext.model.units import DEFAULT_SKINS
 from lammps_ext.styles.data_coefficients import coefficient_rows, merge_labels
 from lammps_ext.styles.recorded import Definition, Recorded, Words
-from lammps_ext.styles.style_commands import StyleCommands
+from lammps_ext.styles.style_commands import StyleCommands, file_place
 from lammps_ext.styles.traits import Trait, has_trait
 
 #: The kinds of force style that have coefficients.
@@ -180,7 +180,8 @@ class ScriptState:
         declaration, width = self.forces[kind], 2 if kind == "pair" else 1
         types = [self.type_number("atom" if kind == "pair" else kind, word) for word in words[:width]]
         declaration.add_row(tuple(types), words[width:], words.origin)
-        for word in words[width : width + 1 + 2 * declaration.hybrid]:
+        first = width + file_place(words[width] if declaration.hybrid and words[width:] else declaration.style)
+        for word in words[first : first + 1 + 2 * declaration.hybrid]:
             if not is_number(word) and (path := find_potential(word, directory)):
                 declaration.files[word] = path
 

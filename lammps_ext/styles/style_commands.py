@@ -53,6 +53,7 @@ class SubStyle:
     `rows` are its coefficient commands in order, without the sub-style's name. `coefficients` has the words that
     ended up with each type or pair of types, cross terms aside, and `mixed` the pairs that LAMMPS fills in by mixing.
     `modifiers` are the `pair_modify` settings that reach it, and `files` the paths of the files that it names.
+    `cross_terms` has for each type the words of its further rows, by their keyword.
     In a hybrid, `position` counts from 0 among all sub-styles, and `repeat` from 1 among those of the same name.
     """
 
@@ -71,6 +72,7 @@ class SubStyle:
     repeat: int = 0
     unknown: str = ""
     resettled: bool = False
+    cross_terms: dict[Types, dict[str, Words]] = field(default_factory=dict)
 
     @property
     def type_pairs(self) -> Bools:
@@ -102,8 +104,9 @@ class SubStyle:
         lines = [render(f"{self.kind}_style", *["hybrid"] * len(named), self.name, *self.arguments, *filler)]
         lines += [render("pair_modify", keyword, *values) for keyword, values in self.modifiers.items()]
         for row in self.rows:
-            words = [self.files.get(word, word) for word in row[width : width + 1]]
-            lines.append(render(f"{self.kind}_coeff", *row[:width], *named, *words, *row[width + 1 :]))
+            place = width + file_place(self.name)
+            words = [self.files.get(word, word) if k == place else word for k, word in enumerate(row)]
+            lines.append(render(f"{self.kind}_coeff", *words[:width], *named, *words[width:]))
         return lines + [render(f"{self.kind}_coeff", *types, "zero" if filler else "none") for types in idle]
 
 
@@ -145,7 +148,7 @@ class StyleCommands:
         """The words that tell apart rows which hold side by side for the same types. Most rows have none."""
         if self.style.startswith("hbond/dreiding"):
             return values[:2]  # the hydrogen's type, and which atom is the donor
-        return values[:1] if values and values[0] in CROSS_TERMS.get(self.kind, ()) else ()
+        return values[:1] if is_cross_term(self.kind, self.style, values) else ()
 
     def tail_commands(self, but: str) -> list[str]:
         """The command that switches a hybrid's tail correction on again, if a sub-style other than `but` has one."""
@@ -182,6 +185,7 @@ class StyleCommands:
         names = [name for name, _ in styles]
         rows: list[list[Words]] = [[] for _ in styles]
         tables: list[dict[Types, Words]] = [{} for _ in styles]
+        cross_terms: list[dict[Types, dict[str, Words]]] = [{} for _ in styles]
         assigned: set[Types] = set()
         unknown = self.unknown
         width = 2 if self.kind == "pair" else 1
@@ -193,8 +197,10 @@ class StyleCommands:
             selected = _selected(row[:width], words, ntypes)
             if owner is None and row[width] != "none":
                 continue
-            if owner is not None and self.kind != "pair" and self._term(words):
+            if owner is not None and is_cross_term(self.kind, names[owner], words):
                 rows[owner].append((*row[:width], *words))
+                for types in selected:
+                    cross_terms[owner].setdefault(types, {})[words[0]] = words[1:]
                 continue
             if owner is None or "overlay" not in self.style:
                 for table, types in itertools.product(tables, selected):
@@ -223,6 +229,7 @@ class StyleCommands:
                     repeat=repeat,
                     unknown=unknown,
                     resettled=self.resettled,
+                    cross_terms=cross_terms[k],
                 )
             )
         return parts
@@ -250,6 +257,16 @@ class StyleCommands:
                 end = 1 + _MODIFIER_WIDTHS.get(words[0], 1)
                 settings[words[0]], words = words[1:end], words[end:]
         return settings
+
+
+def is_cross_term(kind: str, style: str, words: Words) -> bool:
+    """Whether the words after the type are a further row for it. The only row of table/cut also begins with aat."""
+    return bool(words) and words[0] in CROSS_TERMS.get(kind, ()) and plain_name(style) != "table/cut"
+
+
+def file_place(style: str) -> int:
+    """Which of a style's coefficients may name a file, counted from 0."""
+    return 4 if plain_name(style) == "table/cut" else 0
 
 
 def keep_tail(name: str, repeat: int) -> str:

@@ -2,6 +2,8 @@
 
 from lammps_ext.styles.angle.base import AngleStyle, Raw
 from lammps_ext.styles.angle.charmm import Charmm
+from lammps_ext.styles.angle.class2 import Class2
+from lammps_ext.styles.angle.class2_p6 import Class2P6
 from lammps_ext.styles.angle.cosine import Cosine
 from lammps_ext.styles.angle.cosine_delta import CosineDelta
 from lammps_ext.styles.angle.cosine_periodic import CosinePeriodic
@@ -19,6 +21,8 @@ __all__ = [
     "AngleStyle",
     "ByType",
     "Charmm",
+    "Class2",
+    "Class2P6",
     "Cosine",
     "CosineDelta",
     "CosinePeriodic",

@@ -3,7 +3,16 @@
 from lammps_ext.styles.bonded import ByType
 from lammps_ext.styles.dihedral.base import DihedralStyle, Raw
 from lammps_ext.styles.dihedral.charmm import Charmm
+from lammps_ext.styles.dihedral.class2 import Class2
 from lammps_ext.styles.dihedral.harmonic import Harmonic
 from lammps_ext.styles.dihedral.opls import Opls
 
-__all__ = ["ByType", "Charmm", "DihedralStyle", "Harmonic", "Opls", "Raw"]
+__all__ = [
+    "ByType",
+    "Charmm",
+    "Class2",
+    "DihedralStyle",
+    "Harmonic",
+    "Opls",
+    "Raw",
+]

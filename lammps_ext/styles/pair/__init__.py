@@ -7,6 +7,9 @@ from lammps_ext.styles.pair.coul_cut import CoulCut
 from lammps_ext.styles.pair.eam import Eam, EamAlloy
 from lammps_ext.styles.pair.hybrid import Hybrid, Raw
 from lammps_ext.styles.pair.lj_charmm_coul_long import LjCharmmCoulLong
+from lammps_ext.styles.pair.lj_class2 import LjClass2
+from lammps_ext.styles.pair.lj_class2_coul_cut import LjClass2CoulCut
+from lammps_ext.styles.pair.lj_class2_coul_long import LjClass2CoulLong
 from lammps_ext.styles.pair.lj_cut import LjCut
 from lammps_ext.styles.pair.lj_cut_coul_cut import LjCutCoulCut
 from lammps_ext.styles.pair.lj_cut_coul_long import LjCutCoulLong
@@ -27,6 +30,9 @@ __all__ = [
     "EamAlloy",
     "Hybrid",
     "LjCharmmCoulLong",
+    "LjClass2",
+    "LjClass2CoulCut",
+    "LjClass2CoulLong",
     "LjCut",
     "LjCutCoulCut",
     "LjCutCoulLong",
