@@ -1,8 +1,7 @@
-"""EAM potential files, in the funcfl and setfl formats."""
+"""EAM potential files, in the funcfl and setfl formats, and setfl's extensions for eam/fs and adp."""
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +19,8 @@ class EamFile:
     """Tables that start at 0, in steps of `drho` and `dr`. `embedding` and `density` have one for each element.
 
     `pair` has r phi(r) for each two elements of a setfl file, and the effective charge Z(r) of a funcfl file.
+    An eam/fs file has the `density` of each element at each element in turn, and an adp file adds u(r) as `dipole`
+    and w(r) as `quadrupole`.
     """
 
     elements: list[str]
@@ -30,6 +31,13 @@ class EamFile:
     density: list[Floats]
     pair: dict[tuple[int, int], Floats]
     units: str | None
+    dipole: dict[tuple[int, int], Floats]
+    quadrupole: dict[tuple[int, int], Floats]
+
+    def density_at(self, host: int, source: int) -> Floats:
+        """What an atom of the element `source` adds to the density at one of the element `host`."""
+        count = len(self.elements)
+        return self.density[source if len(self.density) == count else source * count + host]
 
 
 class _Lines:
@@ -53,8 +61,17 @@ class _Lines:
             values += [to_float(word, f"a value of {what}") for word in self.words(f"the end of {what}")]
         return np.array(values[:count])
 
+    def pair_tables(self, what: str, count: int, elements: int) -> dict[tuple[int, int], Floats]:
+        """A table for each two elements, in either order."""
+        tables = {}
+        for i in range(elements):
+            for j in range(i + 1):
+                tables[i, j] = tables[j, i] = self.table(what, count)
+        return tables
 
-def read_eam(path: PathLike, setfl: bool) -> EamFile:
+
+def read_eam(path: PathLike, setfl: bool, layout: str = "alloy") -> EamFile:
+    """The tables of a file. The `layout` of a setfl file is "alloy", "fs" or "adp"."""
     text = read_text(find_potential(path) or path, MAX_POTENTIAL_TEXT)
     lines = _Lines(text, 3 if setfl else 1)
     try:
@@ -73,10 +90,11 @@ def read_eam(path: PathLike, setfl: bool) -> EamFile:
             embedding.append(lines.table("the embedding function", nrho))
             if not setfl:
                 pair[0, 0] = lines.table("the effective charge", nr)
-            density.append(lines.table("the density", nr))
-        for i, j in itertools.product(range(len(elements) * setfl), repeat=2):
-            if j <= i:
-                pair[i, j] = pair[j, i] = lines.table("the pair potential", nr)
+            density += [lines.table("the density", nr) for _ in range(len(elements) if layout == "fs" else 1)]
+        if setfl:
+            pair = lines.pair_tables("the pair potential", nr, len(elements))
+        angular = len(elements) if layout == "adp" else 0
+        dipole, quadrupole = (lines.pair_tables(f"the function {name}", nr, angular) for name in "uw")
     except InputError as error:
         raise FileFormatError(path, lines.number, str(error)) from None
-    return EamFile(elements, drho, dr, cutoff, embedding, density, pair, units_tag(path, text))
+    return EamFile(elements, drho, dr, cutoff, embedding, density, pair, units_tag(path, text), dipole, quadrupole)

@@ -168,10 +168,20 @@ class Tally:
         """The energy so far."""
         return float(self._energies.sum()) + self._uniform
 
-    def add_own(self, rows: Ints, energies: Floats) -> None:
-        """Add an energy to each of some atoms, without any force."""
+    def add_forces(self, atoms: list[Ints], arms: list[Floats], pulls: list[Floats], size: Floats) -> None:
+        """Add a force on the end of each arm and its reaction on the first atom, from parts as large as `size`."""
+        for rows, arm, pull in zip(atoms[1:], arms, pulls, strict=True):
+            for axis in range(3):
+                np.add.at(self._forces[axis], rows, pull[:, axis])
+                np.subtract.at(self._forces[axis], atoms[0], pull[:, axis])
+            self._virial += arm.T @ pull
+        self._scales.add(atoms, np.zeros(len(size)), size, np.max([norms(arm) for arm in arms], axis=0))
+        self.terms += len(size)
+
+    def add_own(self, rows: Ints, energies: Floats, size: Floats | None = None) -> None:
+        """Add an energy to each of some atoms, without any force. `size` is that of its parts, if it has some."""
         self._energies[rows] += energies
-        self._scales.energies[rows] += np.abs(energies)
+        self._scales.energies[rows] += np.abs(energies) if size is None else _finite(size)
 
     def add_uniform(self, energy: float, virial: float) -> None:
         """Add an energy that belongs to no atom, and the same to each diagonal part of the virial."""

@@ -1,10 +1,12 @@
 """Pair styles."""
 
+from lammps_ext.styles.pair.adp import Adp
 from lammps_ext.styles.pair.base import PairStyle
 from lammps_ext.styles.pair.born import Born
 from lammps_ext.styles.pair.buck import Buck
 from lammps_ext.styles.pair.coul_cut import CoulCut
 from lammps_ext.styles.pair.eam import Eam, EamAlloy
+from lammps_ext.styles.pair.eam_fs import EamFs
 from lammps_ext.styles.pair.hybrid import Hybrid, Raw
 from lammps_ext.styles.pair.lj_charmm_coul_long import LjCharmmCoulLong
 from lammps_ext.styles.pair.lj_class2 import LjClass2
@@ -19,15 +21,23 @@ from lammps_ext.styles.pair.nb3b_harmonic import Nb3bHarmonic
 from lammps_ext.styles.pair.nb3b_screened import Nb3bScreened
 from lammps_ext.styles.pair.soft import Soft
 from lammps_ext.styles.pair.sw import Sw
+from lammps_ext.styles.pair.tersoff import Tersoff
+from lammps_ext.styles.pair.tersoff_mod import TersoffMod
+from lammps_ext.styles.pair.tersoff_mod_c import TersoffModC
+from lammps_ext.styles.pair.tersoff_zbl import TersoffZbl
 from lammps_ext.styles.pair.two_body import TwoBody
+from lammps_ext.styles.pair.vashishta import Vashishta
 from lammps_ext.styles.pair.yukawa import Yukawa
+from lammps_ext.styles.pair.zbl import Zbl
 
 __all__ = [
+    "Adp",
     "Born",
     "Buck",
     "CoulCut",
     "Eam",
     "EamAlloy",
+    "EamFs",
     "Hybrid",
     "LjCharmmCoulLong",
     "LjClass2",
@@ -44,6 +54,12 @@ __all__ = [
     "Raw",
     "Soft",
     "Sw",
+    "Tersoff",
+    "TersoffMod",
+    "TersoffModC",
+    "TersoffZbl",
     "TwoBody",
+    "Vashishta",
     "Yukawa",
+    "Zbl",
 ]

@@ -32,10 +32,12 @@ class TripletTable(PairStyle):
     """`entries` has values for every triplet (centre, neighbour, neighbour) of the elements in use.
 
     `elements` names the element of each atom type, or None for a type that the style leaves alone. `units` is
-    the file's UNITS tag. The first column is an energy, which is converted between metal and real units.
+    the file's UNITS tag. Energies are converted between metal and real units.
     """
 
     columns: ClassVar[tuple[str, ...]]
+    #: The columns that scale as an energy, if not just the first.
+    energies: ClassVar[tuple[str, ...]] = ()
 
     entries: tuple[tuple[Triplet, Values], ...]
     elements: tuple[str | None, ...]
@@ -124,7 +126,8 @@ class TripletTable(PairStyle):
         for key, values in self.entries:
             i, j, k = map(used.index, key)
             table[:, i, j, k] = values
-        table[0] *= file_energy_factor(self.units, atoms.units)
+        for name in self.energies or self.columns[:1]:
+            table[self.columns.index(name)] *= file_energy_factor(self.units, atoms.units)
         rows = [0, *map(used.index, self.elements[: atoms.ntypes])]
         return {name: column[np.ix_(rows, rows, rows)] for name, column in zip(self.columns, table, strict=True)}
 
