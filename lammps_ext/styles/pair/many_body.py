@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,7 @@ class Entry(dict[str, Array]):
 
     def __init__(self, tables: Tables, i: Array, j: Array, k: Array) -> None:
         self._tables = tables
-        self._places = np.ravel_multi_index((i, j, k), tables["cutoff"].shape)
+        self._places: Any = np.ravel_multi_index((i, j, k), tables["cutoff"].shape)
         if self._places.size and self._places.min() == self._places.max():
             self._places = self._places.flat[0]
 
