@@ -3,18 +3,40 @@
 from lammps_ext.styles.pair.adp import Adp
 from lammps_ext.styles.pair.base import PairStyle
 from lammps_ext.styles.pair.born import Born
+from lammps_ext.styles.pair.born_coul_dsf import BornCoulDsf
+from lammps_ext.styles.pair.born_coul_long import BornCoulLong
+from lammps_ext.styles.pair.born_coul_wolf import BornCoulWolf
 from lammps_ext.styles.pair.buck import Buck
+from lammps_ext.styles.pair.buck_coul_cut import BuckCoulCut
+from lammps_ext.styles.pair.buck_coul_long import BuckCoulLong
 from lammps_ext.styles.pair.coul_cut import CoulCut
+from lammps_ext.styles.pair.coul_cut_soft import CoulCutSoft
+from lammps_ext.styles.pair.coul_debye import CoulDebye
+from lammps_ext.styles.pair.coul_dsf import CoulDsf
+from lammps_ext.styles.pair.coul_long import CoulLong
+from lammps_ext.styles.pair.coul_long_soft import CoulLongSoft
+from lammps_ext.styles.pair.coul_wolf import CoulWolf
 from lammps_ext.styles.pair.eam import Eam, EamAlloy
 from lammps_ext.styles.pair.eam_fs import EamFs
 from lammps_ext.styles.pair.hybrid import Hybrid, Raw
+from lammps_ext.styles.pair.lj_charmm_coul_charmm import LjCharmmCoulCharmm
+from lammps_ext.styles.pair.lj_charmm_coul_charmm_implicit import LjCharmmCoulCharmmImplicit
 from lammps_ext.styles.pair.lj_charmm_coul_long import LjCharmmCoulLong
 from lammps_ext.styles.pair.lj_class2 import LjClass2
 from lammps_ext.styles.pair.lj_class2_coul_cut import LjClass2CoulCut
 from lammps_ext.styles.pair.lj_class2_coul_long import LjClass2CoulLong
+from lammps_ext.styles.pair.lj_charmm_coul_long_soft import LjCharmmCoulLongSoft
+from lammps_ext.styles.pair.lj_charmmfsw_coul_charmmfsh import LjCharmmfswCoulCharmmfsh
+from lammps_ext.styles.pair.lj_charmmfsw_coul_long import LjCharmmfswCoulLong
 from lammps_ext.styles.pair.lj_cut import LjCut
 from lammps_ext.styles.pair.lj_cut_coul_cut import LjCutCoulCut
+from lammps_ext.styles.pair.lj_cut_coul_cut_soft import LjCutCoulCutSoft
+from lammps_ext.styles.pair.lj_cut_coul_debye import LjCutCoulDebye
+from lammps_ext.styles.pair.lj_cut_coul_dsf import LjCutCoulDsf
 from lammps_ext.styles.pair.lj_cut_coul_long import LjCutCoulLong
+from lammps_ext.styles.pair.lj_cut_coul_long_soft import LjCutCoulLongSoft
+from lammps_ext.styles.pair.lj_cut_coul_wolf import LjCutCoulWolf
+from lammps_ext.styles.pair.lj_cut_soft import LjCutSoft
 from lammps_ext.styles.pair.mesocnt import Mesocnt
 from lammps_ext.styles.pair.morse import Morse
 from lammps_ext.styles.pair.nb3b_harmonic import Nb3bHarmonic
@@ -33,19 +55,41 @@ from lammps_ext.styles.pair.zbl import Zbl
 __all__ = [
     "Adp",
     "Born",
+    "BornCoulDsf",
+    "BornCoulLong",
+    "BornCoulWolf",
     "Buck",
+    "BuckCoulCut",
+    "BuckCoulLong",
     "CoulCut",
+    "CoulCutSoft",
+    "CoulDebye",
+    "CoulDsf",
+    "CoulLong",
+    "CoulLongSoft",
+    "CoulWolf",
     "Eam",
     "EamAlloy",
     "EamFs",
     "Hybrid",
+    "LjCharmmCoulCharmm",
+    "LjCharmmCoulCharmmImplicit",
     "LjCharmmCoulLong",
     "LjClass2",
     "LjClass2CoulCut",
     "LjClass2CoulLong",
+    "LjCharmmCoulLongSoft",
+    "LjCharmmfswCoulCharmmfsh",
+    "LjCharmmfswCoulLong",
     "LjCut",
     "LjCutCoulCut",
+    "LjCutCoulCutSoft",
+    "LjCutCoulDebye",
+    "LjCutCoulDsf",
     "LjCutCoulLong",
+    "LjCutCoulLongSoft",
+    "LjCutCoulWolf",
+    "LjCutSoft",
     "Mesocnt",
     "Morse",
     "Nb3bHarmonic",

@@ -3,38 +3,35 @@
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-
-from lammps_ext.errors import InputError
-from lammps_ext.model.arrays import Array
 from lammps_ext.styles.base import register
+from lammps_ext.styles.pair.charmm import CharmmLj
 from lammps_ext.styles.pair.coulomb import LongCoulomb
-from lammps_ext.styles.pair.lj_cut import EXAMPLE_LJ, lennard_jones
+from lammps_ext.styles.pair.lj_cut import EXAMPLE_LJ
 
 
 @register("lj/charmm/coul/long")
 @dataclass(frozen=True)
-class LjCharmmCoulLong(LongCoulomb):
-    """As lj/cut/coul/long, with the Lennard-Jones part switched off smoothly between `inner` and `cutoff`"""
+class LjCharmmCoulLong(CharmmLj, LongCoulomb):
+    """As lj/cut/coul/long, with the Lennard-Jones part switched off smoothly between `inner` and `cutoff`
 
-    columns = ("epsilon", "sigma")
-    optional = (("epsilon14", "epsilon"), ("sigma14", "sigma"))
-    mixing = (("epsilon", "sigma"), ("epsilon14", "sigma14"))
-    default_mix = "arithmetic"
+    Parameters
+    ----------
+    coefficients : dict
+        For each pair of types: epsilon (energy) and sigma (distance), and optionally the epsilon and the sigma of 1-4
+        pairs.
+    inner : float
+        Where the Lennard-Jones term starts to be switched off (distance).
+    cutoff : float
+        Where the short-range term ends (distance).
+    coulomb_cutoff : float, optional
+        Where the Coulomb term ends (distance). Default: `cutoff`.
+    table : int, default 12
+        The bits of LAMMPS's Coulomb table, or 0 for none.
+    tabinner : float, default sqrt(2)
+        Where that table starts (distance).
+    """
 
-    inner: float
-    cutoff: float
     coulomb_cutoff: float | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.inner >= self.cutoff:
-            raise InputError(f"the inner cutoff {self.inner} must be less than the cutoff {self.cutoff}")
-
-    def energy(self, r: Array, epsilon: Array, sigma: Array) -> Array:
-        inner, outer = self.inner**2, self.cutoff**2
-        switch = (outer - r**2) ** 2 * (outer + 2 * r**2 - 3 * inner) / (outer - inner) ** 3
-        return np.asarray(lennard_jones(r, epsilon, sigma) * np.where(np.real(r) > self.inner, switch, 1))
 
     @classmethod
     def examples(cls) -> list[Self]:
