@@ -37,6 +37,16 @@ class Exclusion:
 
 
 @dataclass(frozen=True)
+class CharmmPair:
+    """The name and the cutoffs of the pair style whose 1-4 terms a CHARMM dihedral computes."""
+
+    name: str = "lj/charmm/coul/long"
+    inner: float = np.inf
+    cutoff: float = np.inf
+    coulomb_cutoff: float = np.inf
+
+
+@dataclass(frozen=True)
 class ForceSettings:
     """What a reference needs to know besides the atoms. The defaults are LAMMPS's.
 
@@ -46,7 +56,7 @@ class ForceSettings:
     approximations that LAMMPS makes on purpose and notes each; without, it is exact.
 
     `g_ewald` splits a long-range Coulomb sum, and is known to the fraction `g_ewald_error`. `one_four` has the
-    epsilon and the sigma that dihedral charmm takes from the pair style, indexed by type.
+    epsilon and the sigma that dihedral charmm takes from the pair style `one_four_pair`, indexed by type.
     """
 
     special_lj: Weights = (0.0, 0.0, 0.0)
@@ -59,6 +69,7 @@ class ForceSettings:
     g_ewald: float | None = None
     g_ewald_error: float = 0.0
     one_four: tuple[Floats, Floats] | None = field(default=None, compare=False)
+    one_four_pair: CharmmPair = CharmmPair()
 
     @property
     def unlisted(self) -> Bools:

@@ -13,13 +13,14 @@ from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.values import group_members
 from lammps_ext.errors import NotModelledError
 from lammps_ext.io.numbers import is_number, to_float, to_int
-from lammps_ext.model.arrays import Floats
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.switches import NO, YES
-from lammps_ext.reference.force_settings import Exclusion, ForceSettings
+from lammps_ext.reference.force_settings import CharmmPair, Exclusion, ForceSettings
 from lammps_ext.session.session import Session
 from lammps_ext.styles.bonded import ByType, merged_styles
 from lammps_ext.styles.pair import LjCharmmCoulLong
+from lammps_ext.styles.pair.charmm import CharmmLj, charmm_factor
+from lammps_ext.styles.pair.coulomb import Coulomb
 from lammps_ext.styles.recorded import Words
 from lammps_ext.styles.registry import plain_name
 from lammps_ext.styles.script_state import ScriptState
@@ -106,10 +107,11 @@ def force_settings(session: Session, atoms: Snapshot, part: SubStyle) -> ForceSe
     dielectric = to_float(session.state.latest.get("dielectric", ("1",))[0])
     if part.kind != "pair":
         _require_terms(session)
-        weighted = (part.kind, plain_name(part.name)) == ("dihedral", "charmm")
-        return ForceSettings(
-            as_lammps=True, dielectric=dielectric, one_four=_one_four(session, atoms) if weighted else None
-        )
+        around = ForceSettings(as_lammps=True, dielectric=dielectric)
+        weighted = part.kind == "dihedral" and plain_name(part.name) in ("charmm", "charmmfsw")
+        return _with_one_four(session, atoms, around) if weighted else around
+    if "charmmfsw" not in part.name and any("charmmfsw" in name for name in session.state.style_names("pair")):
+        dielectric /= charmm_factor(atoms.units)  # that style's Coulomb constant holds for the whole hybrid
     if "special" in part.modifiers or part.modifiers.get("compute", ("yes",))[0] in NO:
         raise NotModelledError("pair_modify special and pair_modify compute no are not modelled")
     around = replace(neighbour_list_settings(session, atoms), dielectric=dielectric)
@@ -119,14 +121,20 @@ def force_settings(session: Session, atoms: Snapshot, part: SubStyle) -> ForceSe
     return replace(around, type_pairs=part.type_pairs if part.hybrid else None)
 
 
-def _one_four(session: Session, atoms: Snapshot) -> tuple[Floats, Floats] | None:
+def _with_one_four(session: Session, atoms: Snapshot, around: ForceSettings) -> ForceSettings:
+    """Adds what a CHARMM dihedral takes from the pair style, if that is known."""
     for part in live_sub_styles(session, "pair"):
-        if re.fullmatch("lj/charmm/coul/(long|charmm|msm)", plain_name(part.name)) and not (
-            part.hybrid or part.unknown
-        ):
-            tables = LjCharmmCoulLong.assemble(replace(part, arguments=part.arguments[:2])).tables(atoms)
-            return tables["epsilon14"], tables["sigma14"]
-    return None
+        name = plain_name(part.name)
+        if part.hybrid or part.unknown or not name.startswith("lj/charmm"):
+            continue
+        try:
+            style = LjCharmmCoulLong.assemble(part) if name == "lj/charmm/coul/msm" else part.interaction()
+        except NotModelledError:
+            continue
+        if isinstance(style, CharmmLj) and isinstance(style, Coulomb):
+            tables, pair = style.tables(atoms), CharmmPair(name, style.inner, style.cutoff, style.coulomb_reach)
+            return replace(around, one_four=(tables["epsilon14"], tables["sigma14"]), one_four_pair=pair)
+    return around
 
 
 def splitting(session: Session, cutoff: float) -> tuple[float, float]:

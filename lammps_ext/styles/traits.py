@@ -67,7 +67,7 @@ _WITHOUT_A_CLASS = {
     Trait.IN_FORCE_FIELD: rf"{_SOLVERS}|^(property/atom|cmap|drude$|amoeba/)",
 }
 #: The same for facts that hold for one kind only, since other kinds have styles of these names.
-_BY_KIND = {Trait.BOOKS_PAIR_ENERGY: {("dihedral", "charmmfsw"), ("bond", "quartic")}}
+_BY_KIND = {Trait.BOOKS_PAIR_ENERGY: {("bond", "quartic")}}
 
 
 def has_trait(kind: str, name: str, trait: Trait) -> bool:

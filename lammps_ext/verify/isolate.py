@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from lammps_ext.model.command import id_ranges, render
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import Evaluation
 from lammps_ext.reference.force_settings import ForceSettings
-from lammps_ext.session.forcefield import live_style
+from lammps_ext.session.forcefield import live_style, live_sub_styles
 from lammps_ext.session.loading import load_commands
 from lammps_ext.session.session import Session
 from lammps_ext.styles.style_commands import SubStyle
@@ -53,6 +54,8 @@ def isolated(session: Session, atoms: Snapshot, part: SubStyle, around: ForceSet
     if has_trait(part.kind, part.name, Trait.NEEDS_GEOMETRY):
         lines += idle_bonded_styles(session)
     lines += [*part.commands(), *_electrostatics(bare, around)]
+    if around.one_four:
+        lines += _one_four_source(session, bare, around)
     kinds = f"{part.kind} pair" if around.one_four else part.kind
     return session.engine.call(evaluate_alone, lines, kinds, bare if direct else None)
 
@@ -75,17 +78,27 @@ def _idle_pair(atoms: Snapshot, name: str, *fractions: float) -> list[str]:
 
 
 def _electrostatics(atoms: Snapshot, around: ForceSettings) -> list[str]:
-    """The styles that a long-range pair style and dihedral charmm take their settings from, kept idle."""
+    """The dielectric constant, and the kspace style that a long-range pair style takes g from, kept idle."""
     lines = [render("dielectric", around.dielectric)]
     if around.g_ewald:
         slab = () if all(atoms.box.periodic) else ("slab", 3.0)
         lines += ["kspace_style ewald 0.1", render("kspace_modify", "gewald", around.g_ewald, "compute", "no", *slab)]
         lines.append("kspace_modify kmax/ewald 1 1 1")
-    if around.one_four:
+    return lines
+
+
+def _one_four_source(session: Session, atoms: Snapshot, around: ForceSettings) -> list[str]:
+    """The pair style that a CHARMM dihedral takes its 1-4 terms from, kept idle."""
+    assert around.one_four
+    if around.one_four_pair.name in ("lj/charmm/coul/long", "lj/charmm/coul/msm"):  # this spares a kspace style
         epsilon, sigma = around.one_four
-        lines += _idle_pair(atoms, "lj/charmm/coul/charmm", 0.5)
         types = itertools.combinations_with_replacement(range(1, atoms.ntypes + 1), 2)
-        lines += [render("pair_coeff", i, j, 0, 1, epsilon[i, j], sigma[i, j]) for i, j in types]
+        rows = [render("pair_coeff", i, j, 0, 1, epsilon[i, j], sigma[i, j]) for i, j in types]
+        return [*_idle_pair(atoms, "lj/charmm/coul/charmm", 0.5), *rows]
+    (pair,) = live_sub_styles(session, "pair")
+    lines = [*pair.commands(), "neigh_modify exclude group all all"]
+    if "coul/long" in pair.name:
+        lines += _electrostatics(atoms, replace(around, g_ewald=3 / around.one_four_pair.coulomb_cutoff))
     return lines
 
 

@@ -22,6 +22,7 @@ from lammps_ext.session.forcefield import live_style, splitting
 from lammps_ext.session.live_view import LiveView
 from lammps_ext.session.loading import load_commands
 from lammps_ext.styles.kspace.solver import Converged, KspaceStyle, rms
+from lammps_ext.styles.pair.charmm import charmm_factor
 from lammps_ext.styles.registry import find_style, plain_name
 from lammps_ext.styles.view import KspaceShare, Share
 from lammps_ext.verify.compare import VIRIAL_COMPONENTS, Subject
@@ -31,8 +32,6 @@ from lammps_ext.verify.report import Check, Report
 MARGIN = 2.0
 #: Up to this many atoms the sum is taken to rounding, and beyond to far below the accuracy that was asked for.
 _FEW_ATOMS = 2000
-#: The charmmfsw pair styles switch real units to CHARMM's Coulomb constant.
-_CHARMM_COULOMB = 332.0716
 #: Each quantity changes by less than this times its scale times a relative change of g.
 _SENSITIVITY = {"energy": 3, "energy/atom": 3, "forces": 10, "virial": 3}
 
@@ -152,8 +151,8 @@ def _live_check(view: LiveView, share: Share, subject: Subject) -> Check:
 def _dielectric(view: LiveView) -> float:
     """What the Coulomb constant of the units is divided by."""
     dielectric = to_float(view.script.latest.get("dielectric", ("1",))[0])
-    if view.units == "real" and any("charmmfsw/coul" in name for name in view.script.style_names("pair")):
-        return dielectric * coulomb_constant("real") / _CHARMM_COULOMB
+    if any("charmmfsw/coul" in name for name in view.script.style_names("pair")):
+        return dielectric / charmm_factor(view.units)
     return dielectric
 
 

@@ -10,9 +10,10 @@ from lammps_ext.model.arrays import Array, Floats, Ints
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference import geometry
 from lammps_ext.reference.evaluation import Tally
-from lammps_ext.reference.force_settings import ForceSettings
+from lammps_ext.reference.force_settings import CharmmPair, ForceSettings
 from lammps_ext.styles.base import register
 from lammps_ext.styles.dihedral.base import DihedralStyle
+from lammps_ext.styles.pair.charmm import charmm_factor
 from lammps_ext.styles.pair.coulomb import charge_products
 from lammps_ext.styles.pair.lj_cut import lennard_jones
 from lammps_ext.styles.traits import Trait
@@ -21,7 +22,19 @@ from lammps_ext.styles.traits import Trait
 @register("charmm")
 @dataclass(frozen=True)
 class Charmm(DihedralStyle):
-    """E = k (1 + cos(n phi - d)), plus `weight` times the Lennard-Jones and Coulomb energy of the outer atoms"""
+    """E = k (1 + cos(n phi - d)), plus `weight` times the Lennard-Jones and Coulomb energy of the outer atoms
+
+    Parameters
+    ----------
+    k : float
+        The height (energy).
+    n : int
+        The multiplicity.
+    d : int
+        The phase (degrees).
+    weight : float
+        The share of the 1-4 pair that this dihedral computes, from 0 to 1. It needs an lj/charmm pair style.
+    """
 
     k: float
     n: int
@@ -42,14 +55,25 @@ class Charmm(DihedralStyle):
             raise NotModelledError("a weight needs the 1-4 coefficients of a plain lj/charmm pair style")
         ends, arm = [rows[1], rows[3]], [arms[2] - arms[0]]
         epsilon, sigma = (table[atoms.types[ends[0]], atoms.types[ends[1]]] for table in around.one_four)
-        charges = charge_products(atoms, ends[0], ends[1], around)
-        tally.coulomb_energy += self.weight * float(np.sum(charges / geometry.length(arm, 0).value))
+        charges, pair = charge_products(atoms, ends[0], ends[1], around), around.one_four_pair
+        if "charmmfsw" in pair.name:
+            charges = charges * charmm_factor(atoms.units)
+        distance = geometry.length(arm, 0)
+        tally.coulomb_energy += self.weight * float(np.sum(charges * self.coulomb(distance.value, pair)))
         tally.unbooked_energy += tally.add(
             ends,
             arm,
-            [geometry.length(arm, 0)],
-            lambda r: self.weight * (lennard_jones(r, epsilon, sigma) + charges / r),
+            [distance],
+            lambda r: self.weight * (self.dispersion(r, epsilon, sigma, pair) + charges * self.coulomb(r, pair)),
         )
+
+    def dispersion(self, r: Array, epsilon: Array, sigma: Array, pair: CharmmPair) -> Array:
+        """The Lennard-Jones energy of the outer atoms."""
+        return lennard_jones(r, epsilon, sigma)
+
+    def coulomb(self, r: Array, pair: CharmmPair) -> Array:
+        """What stands for 1 / r in their Coulomb energy."""
+        return 1 / r**2 if pair.name.endswith("/implicit") else 1 / r
 
     @classmethod
     def examples(cls) -> list[Self]:

@@ -91,7 +91,8 @@ class WolfCoulomb(DampedCoulomb):
         gap = -self._at_cutoff()[1] * self.coulomb_reach**2
         return (
             "by design, Wolf's method shifts the force to zero at the cutoff, so it is not the derivative of the "
-            f"energy: each pair's is off by {gap:.1e} of the bare Coulomb force at the cutoff. The reference follows that"
+            f"energy: each pair's is off by {gap:.1e} of the bare Coulomb force at the cutoff. "
+            "The reference follows that"
         )
 
 

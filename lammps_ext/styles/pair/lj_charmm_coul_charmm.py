@@ -56,7 +56,7 @@ class LjCharmmCoulCharmm(CharmmLj, Coulomb):
         inner = self.inner if self.coulomb_inner is None else self.coulomb_inner
 
         def energy(r: Array) -> Array:
-            switch = energy_switch(np.real(r) if around.faulty else r, inner, self.coulomb_reach)
+            switch = energy_switch(np.real(r) if self.faulty else r, inner, self.coulomb_reach)
             return np.asarray(charges * self.coulomb(r) * switch)
 
         add_pair_terms(tally, pairs, energy)

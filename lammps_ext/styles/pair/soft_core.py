@@ -104,7 +104,7 @@ class SoftLongCoulomb(SoftCoulomb):
 
         def energy(r: Array) -> Array:
             x = g * r
-            if around.faulty:
+            if self.faulty:
                 x = np.real(x) + 1j * np.imag(x) * np.real(r) ** 2 / (cores + np.real(r) ** 2)
             return np.asarray(charges * (ewald.screening(x, around.as_lammps) - (1 - weights)) / np.sqrt(cores + r**2))
 
