@@ -87,6 +87,12 @@ class BondedStyle(Style, Wrapper):
     ) -> None:
         """Add the non-bonded terms that the style is in charge of, if any."""
 
+    def add_faulty_pairs(
+        self, tally: Tally, atoms: Snapshot, rows: list[Ints], arms: list[Floats], around: ForceSettings
+    ) -> None:
+        """The same as LAMMPS's `fault` makes them."""
+        self.add_pairs(tally, atoms, rows, arms, around)
+
     @classmethod
     def also_expected(cls, styles: ByType, view: View) -> list[Expected]:
         """What LAMMPS should have for these types besides energy, forces and virial."""
@@ -287,7 +293,8 @@ class ByType(Wrapper):
         for style, _, rows, arms in self.blocks(atoms, part, parts):
             coordinates = style.coordinates(arms, around.as_lammps)
             tally.add(rows, arms, coordinates, style.faulty_energy if faulty and style.fault else style.energy)
-            style.add_pairs(tally, atoms, rows, arms, around)
+            add_pairs = style.add_faulty_pairs if faulty else style.add_pairs
+            add_pairs(tally, atoms, rows, arms, around)
             if style.remark:
                 tally.note(style.remark)
             tally.borderline += style.borderline(*(coordinate.value for coordinate in coordinates))

@@ -56,6 +56,8 @@ def isolated(session: Session, atoms: Snapshot, part: SubStyle, around: ForceSet
     lines += [*part.commands(), *_electrostatics(bare, around)]
     if around.one_four:
         lines += _one_four_source(session, bare, around)
+    elif part.kind == "dihedral" and "charmmfsw" in part.name:  # it wants such a pair style even without weights
+        lines += [*_idle_pair(bare, "lj/charmmfsw/coul/charmmfsh", 0.5), "pair_coeff * * 0 1"]
     kinds = f"{part.kind} pair" if around.one_four else part.kind
     return session.engine.call(evaluate_alone, lines, kinds, bare if direct else None)
 

@@ -17,7 +17,5 @@ __all__ = [
     "Raw",
 ]
 from lammps_ext.styles.dihedral.charmmfsw import Charmmfsw
-from lammps_ext.styles.dihedral.harmonic import Harmonic
-from lammps_ext.styles.dihedral.opls import Opls
 
 __all__ = ["ByType", "Charmm", "Charmmfsw", "DihedralStyle", "Harmonic", "Opls", "Raw"]

@@ -42,12 +42,27 @@ class Charmm(DihedralStyle):
     weight: float
 
     traits = (Trait.BOOKS_PAIR_ENERGY,)
+    fault = "with lj/charmm/coul/charmm/implicit, the Coulomb force of a 1-4 pair is half the derivative of its energy"
 
     def energy(self, phi: Array) -> Array:
         return np.asarray(self.k * (1 + np.cos(self.n * phi - np.radians(self.d))))
 
-    def add_pairs(
+    def faulty_energy(self, coordinate: Array) -> Array:
+        return self.energy(coordinate)
+
+    def add_faulty_pairs(
         self, tally: Tally, atoms: Snapshot, rows: list[Ints], arms: list[Floats], around: ForceSettings
+    ) -> None:
+        self.add_pairs(tally, atoms, rows, arms, around, halved=around.one_four_pair.name.endswith("/implicit"))
+
+    def add_pairs(
+        self,
+        tally: Tally,
+        atoms: Snapshot,
+        rows: list[Ints],
+        arms: list[Floats],
+        around: ForceSettings,
+        halved: bool = False,
     ) -> None:
         if not self.weight:
             return
@@ -60,12 +75,12 @@ class Charmm(DihedralStyle):
             charges = charges * charmm_factor(atoms.units)
         distance = geometry.length(arm, 0)
         tally.coulomb_energy += self.weight * float(np.sum(charges * self.coulomb(distance.value, pair)))
-        tally.unbooked_energy += tally.add(
-            ends,
-            arm,
-            [distance],
-            lambda r: self.weight * (self.dispersion(r, epsilon, sigma, pair) + charges * self.coulomb(r, pair)),
-        )
+
+        def energy(r: Array) -> Array:
+            coulomb = self.coulomb((r + np.real(r)) / 2 if halved else r, pair)  # half the step gives half the force
+            return np.asarray(self.weight * (self.dispersion(r, epsilon, sigma, pair) + charges * coulomb))
+
+        tally.unbooked_energy += tally.add(ends, arm, [distance], energy)
 
     def dispersion(self, r: Array, epsilon: Array, sigma: Array, pair: CharmmPair) -> Array:
         """The Lennard-Jones energy of the outer atoms."""

@@ -1,6 +1,7 @@
 """dihedral_style charmmfsw."""
 
 from dataclasses import dataclass
+from typing import Self
 
 from lammps_ext.errors import NotModelledError
 from lammps_ext.model.arrays import Array
@@ -29,6 +30,8 @@ class Charmmfsw(Charmm):
         The share of the 1-4 pair that this dihedral computes, from 0 to 1. It needs an lj/charmmfsw pair style.
     """
 
+    fault = ""
+
     def dispersion(self, r: Array, epsilon: Array, sigma: Array, pair: CharmmPair) -> Array:
         if "charmmfsw" not in pair.name:
             raise NotModelledError("a weight needs the cutoffs of a plain lj/charmmfsw pair style")
@@ -36,3 +39,8 @@ class Charmmfsw(Charmm):
 
     def coulomb(self, r: Array, pair: CharmmPair) -> Array:
         return shifted_force(r, pair.coulomb_cutoff) if pair.name.endswith("/charmmfsh") else 1 / r
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        """None that stands alone: LAMMPS runs this style only beside an lj/charmmfsw pair style."""
+        return []

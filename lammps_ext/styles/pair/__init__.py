@@ -22,12 +22,12 @@ from lammps_ext.styles.pair.hybrid import Hybrid, Raw
 from lammps_ext.styles.pair.lj_charmm_coul_charmm import LjCharmmCoulCharmm
 from lammps_ext.styles.pair.lj_charmm_coul_charmm_implicit import LjCharmmCoulCharmmImplicit
 from lammps_ext.styles.pair.lj_charmm_coul_long import LjCharmmCoulLong
-from lammps_ext.styles.pair.lj_class2 import LjClass2
-from lammps_ext.styles.pair.lj_class2_coul_cut import LjClass2CoulCut
-from lammps_ext.styles.pair.lj_class2_coul_long import LjClass2CoulLong
 from lammps_ext.styles.pair.lj_charmm_coul_long_soft import LjCharmmCoulLongSoft
 from lammps_ext.styles.pair.lj_charmmfsw_coul_charmmfsh import LjCharmmfswCoulCharmmfsh
 from lammps_ext.styles.pair.lj_charmmfsw_coul_long import LjCharmmfswCoulLong
+from lammps_ext.styles.pair.lj_class2 import LjClass2
+from lammps_ext.styles.pair.lj_class2_coul_cut import LjClass2CoulCut
+from lammps_ext.styles.pair.lj_class2_coul_long import LjClass2CoulLong
 from lammps_ext.styles.pair.lj_cut import LjCut
 from lammps_ext.styles.pair.lj_cut_coul_cut import LjCutCoulCut
 from lammps_ext.styles.pair.lj_cut_coul_cut_soft import LjCutCoulCutSoft
@@ -75,12 +75,12 @@ __all__ = [
     "LjCharmmCoulCharmm",
     "LjCharmmCoulCharmmImplicit",
     "LjCharmmCoulLong",
-    "LjClass2",
-    "LjClass2CoulCut",
-    "LjClass2CoulLong",
     "LjCharmmCoulLongSoft",
     "LjCharmmfswCoulCharmmfsh",
     "LjCharmmfswCoulLong",
+    "LjClass2",
+    "LjClass2CoulCut",
+    "LjClass2CoulLong",
     "LjCut",
     "LjCutCoulCut",
     "LjCutCoulCutSoft",
