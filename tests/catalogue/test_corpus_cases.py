@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from catalogue_cases import BONDED, FAULTY, MANY_BODY, TWO_BODY, name
 
-from lammps_ext import check_script
+from lammps_ext import check_script, dihedral
 from lammps_ext.engine.instance import Instance
 from lammps_ext.regression.force_case import ForceCase
 from lammps_ext.session.forcefield import force_settings, live_sub_styles
@@ -16,6 +16,9 @@ from lammps_ext.verify.forces import compare_quantity
 
 BENCH = Path(lammps.__file__).parent / "share/lammps/bench"
 STYLES = {name(style): style for style in [*BONDED, *FAULTY, *TWO_BODY, *MANY_BODY] if style.name != "nb3b/screened"}
+STYLES["dihedral charmmfsw"] = dihedral.Charmmfsw(1, 1, 0, 1)  # it has no example that stands alone
+#: The cases that are not named after their style.
+CASE_NAMES = {"lj/charmmfsw/coul/charmmfsh": "lj/charmmfsw/coul/charmmfsw"}
 
 
 def tail_virial(sim):
@@ -32,19 +35,24 @@ def tail_virial(sim):
 @pytest.mark.parametrize("style", STYLES.values(), ids=name)
 def test_the_reference_reproduces_the_case(corpus, sim1, style):
     """LAMMPS only builds the atoms here. Where a case holds a fault of LAMMPS, the reference is asked for that."""
-    paths = sorted((corpus / "force-styles").glob(f"*{style.kind}-{style.name.replace('/', '_')}.yaml"))
+    stem = CASE_NAMES.get(style.name, style.name).replace("/", "_")
+    paths = sorted((corpus / "force-styles").glob(f"*{style.kind}-{stem}.yaml"))
     assert paths
     for case in map(ForceCase.read, paths):
         sim1.reset()
         sim1.execute("shell", "cd", case.path.parent)
         case.set_up(sim1.session)
-        atoms, (part,) = sim1.snapshot(), live_sub_styles(sim1.session, style.kind)
+        atoms, parts = sim1.snapshot(), live_sub_styles(sim1.session, style.kind)
+        part, *overlaid = sorted(parts, key=lambda one: one.name != style.name)
         options = {"faulty": True} if getattr(style, "fault", "") else {}
         reference = part.interaction().reference(atoms, force_settings(sim1.session, atoms, part), **options)
         expected = dict(case.expected["init"])
         energy = sum(expected.get(key, 0) for key in ("energy", "vdwl", "coul")) + reference.unbooked_energy
         found = {"energy": energy, "forces": expected["forces"], "virial": expected["stress"]}
-        if name(style) == "dihedral charmm":  # the case's forces hold a pair style's, and its stress no 1-4 terms
+        for other in overlaid:
+            share = other.interaction().reference(atoms, force_settings(sim1.session, atoms, other))
+            found = {quantity: values - share.quantity(quantity) for quantity, values in found.items()}
+        if isinstance(style, dihedral.Charmm):  # the case's forces hold a pair style's, and its stress no 1-4 terms
             sim1.command("dihedral_style none\nrun 0")
             found["forces"] = found["forces"] - sim1.snapshot().forces
             torsions = [(types, type(one)(one.k, one.n, one.d, 0)) for types, one in part.interaction().styles]

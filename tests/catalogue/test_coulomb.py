@@ -35,9 +35,9 @@ def statuses(report, kind):
 @pytest.mark.parametrize(
     ("pair_style", "torsion"),
     [
-        (pair.LjCharmmCoulCharmm(ONE_FOUR, 3, 4), dihedral.Charmm),
+        pytest.param(pair.LjCharmmCoulCharmm(ONE_FOUR, 3, 4), dihedral.Charmm, marks=pytest.mark.sweep),
         (pair.LjCharmmfswCoulCharmmfsh(ONE_FOUR, 3, 4, 4.2), dihedral.Charmmfsw),
-        (pair.LjCharmmfswCoulLong(ONE_FOUR, 3, 4), dihedral.Charmmfsw),
+        pytest.param(pair.LjCharmmfswCoulLong(ONE_FOUR, 3, 4), dihedral.Charmmfsw, marks=pytest.mark.sweep),
         pytest.param(pair.LjCharmmfswCoulLong(ONE_FOUR, 3, 4), dihedral.Charmm, marks=pytest.mark.sweep),
         pytest.param(pair.LjCharmmCoulLongSoft.faulty_examples()[0], dihedral.Charmm, marks=pytest.mark.sweep),
     ],
@@ -67,7 +67,7 @@ def test_the_halved_one_four_force_of_the_implicit_style_is_named(sim1):
 
 def test_the_thermo_columns_follow_charmms_constant(sim1):
     prepare(sim1, pair.LjCharmmfswCoulLong(ONE_FOUR, *NARROW, table=0))
-    sim1.command("special_bonds charmm\nthermo_style custom step evdwl ecoul elong edihed press")
+    sim1.command("special_bonds charmm\nthermo_style custom step evdwl ecoul edihed press")
     sim1.add(dihedral.Charmmfsw(7.5, 2, 160, 0.5))
     report = sim1.check()
     assert report.ok, str(report)
@@ -79,7 +79,8 @@ def test_charmms_constant_holds_for_a_whole_hybrid(sim1):
     sim1.command("bond_style zero\nbond_coeff *")
     sim1.add(
         pair.Hybrid(
-            [pair.LjCharmmfswCoulCharmmfsh({("*", "*"): (0.1, 1.2)}, *NARROW), pair.CoulCut(ALL_TYPES, 3)], overlay=True
+            [pair.LjCharmmfswCoulCharmmfsh({("*", "*"): (0.1, 1.2)}, *NARROW), pair.CoulDsf(ALL_TYPES, 0.3, 4)],
+            overlay=True,
         )
     )
     sim1.add(dihedral.Charmmfsw(7.5, 2, 160, 0))
@@ -111,6 +112,7 @@ def test_a_damped_sum_gives_the_madelung_constant_of_rock_salt(style):
     assert -2 * style(ALL_TYPES, 0.6, 6.1).reference(salt).energy / len(salt) == pytest.approx(1.747565, abs=1e-5)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("style", [style for style in FAULTY if isinstance(style, Coulomb)], ids=name)
 def test_another_error_does_not_pass_for_the_known_fault(sim1, style, monkeypatch):
     prepare(sim1, style)

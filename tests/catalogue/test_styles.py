@@ -49,7 +49,7 @@ def agreeing(report):
 
 def test_every_style_has_a_case():
     own = {key for key, style in registered_styles().items() if style.__module__.startswith("lammps_ext")}
-    elsewhere = {key for key in own if key[0] not in FORCE_KINDS or key[1] in ("mesocnt", "nb3b/harmonic")}
+    elsewhere = {key for key in own if key[0] not in FORCE_KINDS or key[1] in ("mesocnt", "nb3b/harmonic", "charmmfsw")}
     assert own - elsewhere == {(style.kind, style.name) for style in ALL + FAULTY}
 
 

@@ -48,7 +48,7 @@ class CharmmLj(TwoBody):
 
     columns: ClassVar[tuple[str, ...]] = ("epsilon", "sigma")
     optional = (("epsilon14", "epsilon"), ("sigma14", "sigma"))
-    mixing = (("epsilon", "sigma"), ("epsilon14", "sigma14"))
+    mixing: ClassVar[tuple[tuple[str, str | None], ...] | None] = (("epsilon", "sigma"), ("epsilon14", "sigma14"))
     default_mix = "arithmetic"
 
     inner: float

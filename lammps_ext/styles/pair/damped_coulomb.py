@@ -64,7 +64,7 @@ class DampedCoulomb(Coulomb):
         if part == 0:
             rows = np.arange(len(atoms))
             if around.type_pairs is not None:
-                rows = rows[around.type_pairs.any(axis=1)[atoms.types]]
+                rows = rows[around.type_pairs.sum(axis=1)[atoms.types] > 0]
             own = -charge_products(atoms, rows, rows, around) * (
                 self.shift_at_zero() / 2 + self.alpha / math.sqrt(math.pi)
             )
@@ -100,7 +100,7 @@ class WolfCoulomb(DampedCoulomb):
 class DsfCoulomb(DampedCoulomb):
     """Energy and force both reach zero at the cutoff (Fennell and Gezelter, J. Chem. Phys. 124, 234104)."""
 
-    traits = (Trait.KEEPS_SPECIAL, Trait.USES_ERFC)
+    traits: ClassVar[tuple[Trait, ...]] = (Trait.KEEPS_SPECIAL, Trait.USES_ERFC)
     polynomial = True
 
     def potential(self, around: ForceSettings) -> Formula:

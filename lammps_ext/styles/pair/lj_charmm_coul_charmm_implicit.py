@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
+
 from lammps_ext.model.arrays import Array
 from lammps_ext.styles.base import register
 from lammps_ext.styles.pair.lj_charmm_coul_charmm import LjCharmmCoulCharmm
@@ -32,7 +34,7 @@ class LjCharmmCoulCharmmImplicit(LjCharmmCoulCharmm):
     fault = ""
 
     def coulomb(self, r: Array) -> Array:
-        return 1 / r**2
+        return np.asarray(1 / r**2)
 
     @classmethod
     def examples(cls) -> list[Self]:
