@@ -20,6 +20,7 @@ class Trait(Enum):
     KEEPS_SPECIAL = "it needs its bonded pairs, so LAMMPS keeps those on the neighbour list for all styles"
     NEEDS_GEOMETRY = "it takes a length and an angle from the bond and angle styles, even when it is set up alone"
     USES_ERFC = "it takes its energy from a polynomial for erfc"
+    USES_SKIN = "it can reach past its cutoff, into the skin of the neighbour list"
     BY_MOLECULE = "it tells molecules apart by their IDs"
     BOOKS_PAIR_ENERGY = "it adds to the pair energy"
     SEPARATE_TABLES = "it interpolates the energy and the force in separate tables"

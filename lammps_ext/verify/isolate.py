@@ -46,7 +46,8 @@ def isolated(session: Session, atoms: Snapshot, part: SubStyle, around: ForceSet
     else:  # dihedral charmm wants no 1-4 pairs from the pair style
         lines.append(f"special_bonds lj/coul 1 1 {0 if around.one_four else 1}")
     lines += load_commands(bare, style, path).values()
-    lines += _neighbours(session, bare, around) if part.kind == "pair" else [_reach(bare, bare.terms(part.kind))]
+    skin = session.state.skin if has_trait(part.kind, part.name, Trait.USES_SKIN) else 0.0
+    lines += _neighbours(session, bare, around, skin) if part.kind == "pair" else [_reach(bare, bare.terms(part.kind))]
     threads = any(line.startswith(("package omp", "suffix omp")) for line in lines)
     if threads and part.kind != "pair" and live_style(session, "pair") != "none":
         # Without a pair style, LAMMPS keeps the bonded forces of its first thread only.
@@ -135,8 +136,8 @@ def _reach(atoms: Snapshot, terms: Ints) -> str:
     return render("comm_modify", "cutoff", 2.1 * max(norms(arm).max(initial=0) for arm in arms))
 
 
-def _neighbours(session: Session, atoms: Snapshot, around: ForceSettings) -> list[str]:
-    lines = ["neighbor 0.0 nsq" if session.state.latest.get("neighbor", ())[1:] == ("nsq",) else "neighbor 0.0 bin"]
+def _neighbours(session: Session, atoms: Snapshot, around: ForceSettings, skin: float) -> list[str]:
+    lines = [render("neighbor", skin, "nsq" if session.state.latest.get("neighbor", ())[1:] == ("nsq",) else "bin")]
     for words in session.state.kept.get("neigh_modify", []):
         sizes = [words[k : k + 2] for k, word in enumerate(words) if word in ("one", "page", "binsize")]
         lines += [render("neigh_modify", *size) for size in sizes]

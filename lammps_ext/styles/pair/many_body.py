@@ -71,6 +71,10 @@ class ManyBody(TripletTable):
     def add_terms(self, tally: Tally, types: Ints, tables: Tables, neighbours: Callable[..., Iterator[Pairs]]) -> None:
         """Add the terms of the blocks from `neighbours(cutoffs, half=False)`."""
 
+    def notes(self, tables: Tables) -> list[str]:
+        """Where the formulas follow LAMMPS and not its manual."""
+        return []
+
     def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """Energy, forces and virial from the formula."""
         return self.tally(atoms, around or ForceSettings()).result()
@@ -82,8 +86,9 @@ class ManyBody(TripletTable):
             for pairs, bonds_apart, _ in listed_pairs(atoms, cutoffs, around, half, part, parts):
                 yield pairs[~around.unlisted[bonds_apart]]
 
-        tally = Tally(atoms.ids)
-        self.add_terms(tally, atoms.types, self.tables(atoms), neighbours)
+        tally, tables = Tally(atoms.ids), self.tables(atoms)
+        tally.notes += self.notes(tables)
+        self.add_terms(tally, atoms.types, tables, neighbours)
         return tally
 
 

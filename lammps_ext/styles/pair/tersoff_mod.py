@@ -55,6 +55,11 @@ class TersoffMod(BondOrder):
         g = p["c1"] + p["c2"] * x / (p["c3"] + x) * (1 + p["c4"] * np.exp(-p["c5"] * x))
         return np.asarray(switched(r_ik, p, murty_taper) * g * stretch(p["alpha"] * (r_ij - r_ik), p["beta"]))
 
+    def notes(self, tables: Tables) -> list[str]:
+        if np.any((tables["beta"] == 3) & (tables["alpha"] ** 3 != tables["alpha"])):
+            return ["LAMMPS raises alpha to the power beta too, unlike its manual; the reference follows LAMMPS"]
+        return []
+
     def tables(self, atoms: Snapshot) -> Tables:
         tables = super().tables(atoms)
         if np.einsum("ijj->ij", (tables["beta_ters"] != 1) & (tables["B"] != 0)).any():

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
 from typing import Self
 
 import numpy as np
 
 from lammps_ext.errors import InputError
-from lammps_ext.model.arrays import Array, Ints
+from lammps_ext.model.arrays import Array
 from lammps_ext.model.snapshot import Snapshot
-from lammps_ext.reference.evaluation import Tally
-from lammps_ext.reference.neighbours import Pairs
 from lammps_ext.styles.base import register
 from lammps_ext.styles.pair.many_body import Entry, Tables
 from lammps_ext.styles.pair.tersoff import Tersoff
@@ -55,9 +52,8 @@ class TersoffZbl(Tersoff):
         tables = super().tables(atoms)
         return tables | {"charges": tables["Zi"] * tables["Zj"] / (4 * np.pi * _EPSILON_0[atoms.units])}
 
-    def add_terms(self, tally: Tally, types: Ints, tables: Tables, neighbours: Callable[..., Iterator[Pairs]]) -> None:
-        tally.note("LAMMPS has its own epsilon_0 in this style, 2e-5 too large in real units; the reference follows it")
-        super().add_terms(tally, types, tables, neighbours)
+    def notes(self, tables: Tables) -> list[str]:
+        return ["LAMMPS has its own epsilon_0 in this style, 2e-5 too large in real units; the reference follows it"]
 
     @classmethod
     def examples(cls) -> list[Self]:

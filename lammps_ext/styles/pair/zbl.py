@@ -16,6 +16,10 @@ from lammps_ext.styles.base import register
 from lammps_ext.styles.pair.two_body import Tables, TwoBody
 
 _SCREENING = ((0.18175, 3.19980), (0.50986, 0.94229), (0.28022, 0.40290), (0.02817, 0.20162))
+_UNWEIGHTED = (
+    "pair zbl ignores the weights of special_bonds: each bonded pair on the neighbour list has its full energy, "
+    "in LAMMPS and so in the reference"
+)
 
 
 @register("zbl")
@@ -73,8 +77,8 @@ class Zbl(TwoBody):
         self, tally: Tally, atoms: Snapshot, pairs: Pairs, bonds_apart: Ints, tables: Tables, around: ForceSettings
     ) -> None:
         listed = ~around.unlisted[bonds_apart]
-        if np.any(listed & (np.array([1, *around.special_lj])[bonds_apart] != 1)):
-            tally.note("LAMMPS gives every bonded pair on the neighbour list its full zbl energy, whatever its weight")
+        if np.any(listed & (np.array([1, *around.special_lj])[bonds_apart] != 1)) and _UNWEIGHTED not in tally.warnings:
+            tally.warnings.append(_UNWEIGHTED)
         unweighted = replace(around, special_lj=(1.0, 1.0, 1.0))
         super().add_terms(tally, atoms, pairs[listed], bonds_apart[listed], tables, unweighted)
 
