@@ -10,6 +10,7 @@ from lammps_ext.session.findings import Findings
 from lammps_ext.session.fix_virial import KeepFixVirial
 from lammps_ext.session.live_view import RememberDefinitions
 from lammps_ext.session.outputs import WholeOutputs
+from lammps_ext.session.restart_styles import RestartStyles
 from lammps_ext.session.session import Session
 from lammps_ext.session.stages import Stage
 from lammps_ext.session.workarounds.eam import read_funcfl_first
@@ -29,6 +30,7 @@ def new_session(engine: Engine, checking: bool = False, fast_saed: bool = False)
     """
     session = Session(engine)
     session.add_layers(Stage.CHECKS, RememberDefinitions(), KeepFixVirial())
+    session.add_layers(Stage.OBSERVERS, RestartStyles())
     session.add_layers(Stage.WHOLE_OUTPUTS, WholeOutputs())
     session.add_layers(
         Stage.WORKAROUNDS,

@@ -68,6 +68,8 @@ class ScriptState:
     pressure_temperatures: dict[str, str] = field(default_factory=dict)
     #: The masses that commands and data files gave, by type or range, the latest last. A potential may overrule them.
     masses: dict[str, float] = field(default_factory=dict)
+    #: For each kind of force, where its coefficients came from, if not from commands and data files alone.
+    sources: dict[str, list[str]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, commands: str | Iterable[str], directory: PathLike = ".") -> ScriptState:
@@ -144,6 +146,11 @@ class ScriptState:
         """The names of the styles in force, of these kinds, that have a trait."""
         return [name for kind in kinds for name in self.style_names(kind) if has_trait(kind, name, trait)]
 
+    def note_source(self, kind: str, source: str) -> None:
+        """Have the report say this about the coefficients of one kind of force."""
+        if source not in self.sources.setdefault(kind, []):
+            self.sources[kind].append(source)
+
     def type_number(self, kind: str, word: str) -> str:
         """A type label as its number. Numbers and ranges stay."""
         numbers = (number for number, label in self.labels[kind].items() if label == word)
@@ -167,6 +174,8 @@ class ScriptState:
     def _style(self, kind: str, words: Recorded, directory: PathLike) -> None:
         old = self.forces[kind]
         self.forces[kind] = new = StyleCommands(kind, words[0], words[1:], origin=words.origin)
+        if kind != "pair" or old.style != new.style or new.hybrid:
+            self.sources.pop(kind, None)
         new.inherits = kind == "pair" and (old.style == "restart" or (old.inherits and old.style == new.style))
         if kind == "pair" and old.style == new.style:  # LAMMPS then keeps the style, and changes only its settings
             new.modifiers = [change for change in old.modifiers if not new.hybrid or change[0] == "compute"]
@@ -220,7 +229,7 @@ class ScriptState:
 
     def _write_restart(self, pattern: str) -> None:
         self.restarts.pop(pattern, None)
-        self.restarts[pattern] = copy.deepcopy(ScriptState(self.units, self.forces, self.labels))
+        self.restarts[pattern] = copy.deepcopy(ScriptState(self.units, self.forces, self.labels, sources=self.sources))
         self.restarts[pattern]._leave_adapted(self.fixes.values())
         if len(self.restarts) > _MAX_RESTARTS:
             del self.restarts[next(iter(self.restarts))]
@@ -231,6 +240,8 @@ class ScriptState:
         if matches or (similar and all(saved == similar[0] for saved in similar)):
             saved = copy.deepcopy((matches or similar)[0])
             self.units, self.forces, self.labels = saved.units, saved.forces, saved.labels
+            self.sources = saved.sources
         else:
-            reason = "its settings come from a restart file, which cannot be read back exactly; give them again"
+            reason = "its settings come from a restart file, and cannot be read back exactly; give them again"
+            self.sources = {}
             self.forces = {kind: StyleCommands(kind, "restart", unknown=reason) for kind in FORCE_KINDS}

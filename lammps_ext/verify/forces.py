@@ -77,6 +77,7 @@ def _check_part(view: LiveView, part: SubStyle, subject: Subject, report: Report
     obstacle = make_energy_current(session) or _booked_together(session, part)
     around = force_settings(session, atoms, part)
     reference = shared_reference(session.engine.shared, interaction, atoms, around)
+    reference = replace(reference, notes=(*reference.notes, *session.state.sources.get(part.kind, ())))
     for message in reference.warnings:
         report.warn(message)
     try:

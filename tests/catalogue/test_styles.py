@@ -285,8 +285,7 @@ def test_a_fix_that_survives_one_run_only_is_spared_the_extra_evaluation():
 def test_settings_kept_from_a_foreign_restart_file_raise_no_false_alarm(sim1):
     sim1.command(MELT + "pair_modify shift yes\nwrite_restart shifted")
     report = check_script(write("in.again", "read_restart shifted\npair_style lj/cut 2.5\npair_coeff * * 1 1\nrun 0"))
-    assert [check.status for check in report.checks if check.kind == "pair"] == ["unchecked"] * 4
-    assert "restart file" in report.having("unchecked")[0].reason
+    assert [check.status for check in report.checks if check.kind == "pair"] == ["agrees"] * 4
 
 
 @pytest.mark.parametrize("settings", ["newton off", "package omp 2\nsuffix omp", "suffix opt"])

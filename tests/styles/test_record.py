@@ -66,11 +66,11 @@ def test_an_exclusion_keeps_the_type_that_its_label_named(sim1, later):
     assert_all_agree(sim1.check())
 
 
-def test_labels_from_a_foreign_restart_file_are_unchecked(sim1):
+def test_labels_from_a_foreign_restart_file_are_known(sim1):
     with Simulation() as other:
         other.command(f"{MIXTURE}labelmap atom 1 A 2 B\nwrite_restart r")
     sim1.command("read_restart r\npair_style lj/cut 2.5\npair_coeff * * 1 1\nneigh_modify exclude type A A")
-    assert "restart file" in reasons(sim1.check())
+    assert_all_agree(sim1.check())
 
 
 def labelled_data(name, labels, y, sections=""):
