@@ -32,7 +32,7 @@ _TABLES = {"table": ("12", "10"), "tabinner": ("1.5", "1.25")}
 _ROUNDING = 1e-15
 
 
-class _Unreadable(Exception):
+class _UnreadableError(Exception):
     """The bytes do not fit the example."""
 
 
@@ -56,13 +56,13 @@ class _Slot:
 
     def value(self, data: bytes) -> float:
         if not 0 <= self.offset <= len(data) - struct.calcsize(self.code):
-            raise _Unreadable
+            raise _UnreadableError
         return float(struct.unpack_from(self.code, data, self.offset)[0]) / self.factor
 
     def word(self, data: bytes) -> str:
         value = self.value(data)
         if not math.isfinite(value):
-            raise _Unreadable
+            raise _UnreadableError
         if self.code == "=i":
             return str(int(value))
         short = float(f"{value:.14g}")
@@ -75,7 +75,7 @@ class _Slot:
 def _find(before: bytes, after: bytes, old: float, new: float) -> _Slot | None:
     for (code, factor), offset in itertools.product(_FORMS, range(0, len(before), 4)):
         slot = _Slot(offset, code, factor)
-        with suppress(_Unreadable):
+        with suppress(_UnreadableError):
             if all(math.isclose(slot.value(d), v, rel_tol=_ROUNDING) for d, v in ((before, old), (after, new))):
                 return slot
     return None
@@ -92,7 +92,7 @@ def _slots(words: Words, write: Callable[[Words], bytes]) -> list[_Slot | str]:
             with suppress(LammpsError):
                 if new != old and (slot := _find(before, write((*words[:k], spell(new), *words[k + 1 :])), old, new)):
                     return slot
-        raise _Unreadable
+        raise _UnreadableError
 
     return [locate(k) if is_number(word) else word for k, word in enumerate(words)]
 
@@ -126,7 +126,7 @@ class _Writer:
         self._scratch.commands([f"{self.kind}_style none", *declared.commands()])
         whole = self._file()
         if (rest := after_style(whole, self.kind, name)) is None:
-            raise _Unreadable
+            raise _UnreadableError
         return rest[: len(whole) - self._empty - (9 + len(name))]  # less the tag, the length and the name
 
     def confirms(self, ntypes: int, found: StyleCommands, data: bytes, free: Sequence[range] = ()) -> bool:
@@ -180,7 +180,7 @@ def _pair(write: _Writer, example: Example, ntypes: int, data: bytes) -> StyleCo
         found.modifiers = [modifiers] if modifiers else []
         if write.confirms(ntypes, found, data, unused):
             return found
-    raise _Unreadable
+    raise _UnreadableError
 
 
 def _bonded(write: _Writer, example: Example, ntypes: int, data: bytes) -> StyleCommands:
@@ -198,7 +198,9 @@ def _bonded(write: _Writer, example: Example, ntypes: int, data: bytes) -> Style
         layouts = list(zip(slots_of(1, 1, k), slots_of(2, 1, k), slots_of(2, 2, k), strict=True))
         for number in range(1, ntypes + 1):
             slots = [
-                alone.moved((first.offset - alone.offset) * (ntypes - 1) + (second.offset - first.offset) * (number - 1))
+                alone.moved(
+                    (first.offset - alone.offset) * (ntypes - 1) + (second.offset - first.offset) * (number - 1)
+                )
                 if isinstance(alone, _Slot) and isinstance(first, _Slot) and isinstance(second, _Slot)
                 else alone
                 for alone, first, second in layouts
@@ -207,7 +209,7 @@ def _bonded(write: _Writer, example: Example, ntypes: int, data: bytes) -> Style
             angles += [slot for slot in slots if isinstance(slot, _Slot) and slot.factor not in (1, 0.5)]
     found = StyleCommands(write.kind, example.name, example.arguments, rows)
     if not write.confirms(ntypes, found, data, [range(slot.offset, slot.offset + 8) for slot in angles]):
-        raise _Unreadable
+        raise _UnreadableError
     return found
 
 
@@ -232,7 +234,7 @@ def _hybrid(
             found.arguments += arguments
             found.modifiers += [("pair", part, *repeat, *modifiers)] if modifiers else []
     if not write.confirms(1, found, data):
-        raise _Unreadable
+        raise _UnreadableError
     return found
 
 
@@ -249,9 +251,9 @@ def read_style(
     with instance.scratch() as scratch:
         write = _Writer(scratch, kind, instance.value("units"))
         if name.startswith("hybrid"):
-            with suppress(_Unreadable, LammpsError):
+            with suppress(_UnreadableError, LammpsError):
                 return _hybrid(write, name, list(_sub_styles(data, instance.styles(kind))), examples, data)
         for example in examples.get(name, ()) if ntypes else ():
-            with suppress(_Unreadable, LammpsError):
+            with suppress(_UnreadableError, LammpsError):
                 return (_pair if kind == "pair" else _bonded)(write, example, ntypes, data)
     return None

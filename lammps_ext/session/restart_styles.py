@@ -35,7 +35,9 @@ class RestartStyles:
             return
         pattern, step = Path(engine.directory, command.words[1]), engine.call(Instance.value, "ntimestep")
         styles = {kind: plain_name(live_style(session, kind)) for kind in FORCE_KINDS}
-        counts = {kind: engine.call(Instance.setting, "ntypes" if kind == "atom" else f"n{kind}types") for kind in KINDS}
+        counts = {
+            kind: engine.call(Instance.setting, "ntypes" if kind == "atom" else f"n{kind}types") for kind in KINDS
+        }
 
         def read() -> tuple[dict[str, bytes], dict[str, dict[int, str]] | None]:
             path = _file_read(pattern, step)

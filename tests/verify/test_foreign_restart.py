@@ -12,7 +12,9 @@ from lammps_ext.styles.registry import registered_styles
 
 THIRD = 1 / 3
 STYLES = [
-    pair.LjCut({(1, 1): (THIRD, 1.5), (2, 2): (0.05, 1.1, math.pi), (3, 3): (0.1, 1.3)}, 4, mix="arithmetic", tail=True),
+    pair.LjCut(
+        {(1, 1): (THIRD, 1.5), (2, 2): (0.05, 1.1, math.pi), (3, 3): (0.1, 1.3)}, 4, mix="arithmetic", tail=True
+    ),
     bond.Harmonic(100 * THIRD, 1.7),
     angle.Harmonic(math.e, 100 + THIRD),
     dihedral.Opls(THIRD, -0.2, 0.4, 0.1),
@@ -60,7 +62,12 @@ def test_a_style_that_cannot_be_read_is_unchecked(sim1, tmp_path):
 @pytest.mark.sweep
 @pytest.mark.parametrize(
     "style",
-    [one for cls in registered_styles().values() if issubclass(cls, TwoBody | BondedStyle) for one in cls.examples()[:1]],
+    [
+        one
+        for cls in registered_styles().values()
+        if issubclass(cls, TwoBody | BondedStyle)
+        for one in cls.examples()[:1]
+    ],
     ids=name,
 )
 def test_what_is_read_gives_the_energy_of_what_was_written(sim1, tmp_path, style):
