@@ -60,15 +60,23 @@ def chains(seed=0, box="triclinic", spacing=1.8, **fields):
     )
 
 
+def with_dipoles(atoms):
+    """The atoms as spheres with seeded dipoles."""
+    dipoles = np.random.default_rng(0).normal(size=(len(atoms), 3))
+    return atoms.replace(dipoles=dipoles, diameters=np.ones(len(atoms)))
+
+
 def prepare(sim, style, seed=0):
     """Load a system that suits a style, and add the style."""
     if style.kind == "pair" and not isinstance(style, pair.TwoBody):
         sim.load(scattered(BOXES["triclinic"], 2.4, seed=seed, units="metal"))
     else:
-        sim.load(chains(seed))
+        sim.load(with_dipoles(chains(seed)) if name(style) == "angle dipole" else chains(seed))
         sim.command("special_bonds lj 0 0.3 0.5 coul 0.1 0 0.8\ndielectric 1.7\nbond_style zero\nbond_coeff *")
     if style.kind != "pair":
         sim.command("pair_style zero 6\npair_coeff * *\nspecial_bonds fene")
+    if name(style) == "bond quartic":  # LAMMPS allows it no other terms, and no special weights
+        sim.command("special_bonds lj/coul 1 1 1")
     sim.add(style)
     if "long" in style.name:
         sim.command("kspace_style ewald 1e-4")

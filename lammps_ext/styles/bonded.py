@@ -82,6 +82,14 @@ class BondedStyle(Style, Wrapper):
         """How many terms sit on a jump in the force, where rounding decides the side."""
         return 0
 
+    def add_terms(
+        self, tally: Tally, atoms: Snapshot, rows: list[Ints], arms: list[Floats], around: ForceSettings, faulty: bool
+    ) -> None:
+        """Add the terms themselves, or with `faulty` what LAMMPS's known fault makes of them."""
+        coordinates = self.coordinates(arms, around.as_lammps)
+        tally.add(rows, arms, coordinates, self.faulty_energy if faulty and self.fault else self.energy)
+        tally.borderline += self.borderline(*(coordinate.value for coordinate in coordinates))
+
     def add_pairs(
         self, tally: Tally, atoms: Snapshot, rows: list[Ints], arms: list[Floats], around: ForceSettings
     ) -> None:
@@ -291,13 +299,11 @@ class ByType(Wrapper):
         """One of `parts` shares of the terms."""
         tally = Tally(atoms.ids)
         for style, _, rows, arms in self.blocks(atoms, part, parts):
-            coordinates = style.coordinates(arms, around.as_lammps)
-            tally.add(rows, arms, coordinates, style.faulty_energy if faulty and style.fault else style.energy)
+            style.add_terms(tally, atoms, rows, arms, around, faulty)
             add_pairs = style.add_faulty_pairs if faulty else style.add_pairs
             add_pairs(tally, atoms, rows, arms, around)
             if style.remark:
                 tally.note(style.remark)
-            tally.borderline += style.borderline(*(coordinate.value for coordinate in coordinates))
         return tally
 
     def energies(self, atoms: Snapshot) -> Floats:

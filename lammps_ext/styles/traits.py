@@ -67,13 +67,11 @@ _WITHOUT_A_CLASS = {
     Trait.SOLVES_CHARGES: _SOLVERS,
     Trait.IN_FORCE_FIELD: rf"{_SOLVERS}|^(property/atom|cmap|drude$|amoeba/)",
 }
-#: The same for facts that hold for one kind only, since other kinds have styles of these names.
-_BY_KIND = {Trait.BOOKS_PAIR_ENERGY: {("bond", "quartic")}}
 
 
 def has_trait(kind: str, name: str, trait: Trait) -> bool:
     """Whether the style `name` of a kind such as "pair" or "fix" has a trait."""
     name = plain_name(name)
-    if (kind, name) in _BY_KIND.get(trait, ()) or re.search(_WITHOUT_A_CLASS.get(trait, "$^."), name):
+    if re.search(_WITHOUT_A_CLASS.get(trait, "$^."), name):
         return True
     return trait in getattr(find_style(kind, name), "traits", ())

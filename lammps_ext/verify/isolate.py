@@ -19,6 +19,7 @@ from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.session.forcefield import live_style, live_sub_styles
 from lammps_ext.session.loading import load_commands
 from lammps_ext.session.session import Session
+from lammps_ext.styles.registry import plain_name
 from lammps_ext.styles.style_commands import SubStyle
 from lammps_ext.styles.traits import Trait, has_trait
 
@@ -49,8 +50,9 @@ def isolated(session: Session, atoms: Snapshot, part: SubStyle, around: ForceSet
     skin = session.state.skin if has_trait(part.kind, part.name, Trait.USES_SKIN) else 0.0
     lines += _neighbours(session, bare, around, skin) if part.kind == "pair" else [_reach(bare, bare.terms(part.kind))]
     threads = any(line.startswith(("package omp", "suffix omp")) for line in lines)
-    if threads and part.kind != "pair" and live_style(session, "pair") != "none":
-        # Without a pair style, LAMMPS keeps the bonded forces of its first thread only.
+    subtracts_pairs = part.kind == "bond" and has_trait(part.kind, part.name, Trait.BOOKS_PAIR_ENERGY)
+    if subtracts_pairs or (threads and part.kind != "pair" and live_style(session, "pair") != "none"):
+        # Without a pair style, LAMMPS keeps the bonded forces of its first thread only, and refuses bond quartic.
         lines += [*_idle_pair(bare, "zero"), "pair_coeff * *"]
     if has_trait(part.kind, part.name, Trait.NEEDS_GEOMETRY):
         lines += idle_bonded_styles(session)
@@ -112,6 +114,7 @@ def _stripped(atoms: Snapshot, part: SubStyle) -> Snapshot:
     if part.kind == "pair":
         terms[:, 0] = 1
     counted = ["atom", kind, *(["angle"] if has_trait(part.kind, part.name, Trait.NEEDS_GEOMETRY) else [])]
+    turns_dipoles = (part.kind, plain_name(part.name)) == ("angle", "dipole")
     positions, images = atoms.box.wrap(atoms.positions)
     moved = np.any(images != 0, axis=1, keepdims=True)
     return Snapshot(
@@ -121,6 +124,8 @@ def _stripped(atoms: Snapshot, part: SubStyle) -> Snapshot:
         atoms.ids,
         images=atoms.images + images,
         charges=atoms.charges,
+        dipoles=atoms.dipoles if turns_dipoles else None,
+        diameters=np.ones(len(atoms)) if turns_dipoles else None,  # only spheres have a torque
         molecules=atoms.molecules,
         masses=np.ones(atoms.ntypes),
         type_counts={name: atoms.type_counts[name] for name in counted},

@@ -112,7 +112,8 @@ def _is_confirmed(share: Share) -> bool:
 def _confirmed_references(view: LiveView) -> dict[str, list[Evaluation]]:
     """The references of each kind of style whose share need not be taken from LAMMPS."""
     borrowed = {"fix"} | {s.kind for s in view.shares if s.kind == "kspace" or not _is_confirmed(s)}
-    if view.script.forces["pair"].inherits:
+    subtracts_pairs = view.script.having(Trait.BOOKS_PAIR_ENERGY, "bond")  # which no reference accounts for
+    if view.script.forces["pair"].inherits or subtracts_pairs:
         borrowed.add("pair")
     together = {"pair", *(kind for kind in BONDED.values() if view.script.having(Trait.BOOKS_PAIR_ENERGY, kind))}
     if borrowed & together:

@@ -14,6 +14,7 @@ from lammps_ext.reference.evaluation import TOLERANCE, Evaluation
 from lammps_ext.session.current import make_energy_current
 from lammps_ext.session.live_view import LiveView
 from lammps_ext.styles.recorded import Definition
+from lammps_ext.styles.traits import Trait, has_trait
 from lammps_ext.styles.view import Share
 from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.report import Check, Report
@@ -88,6 +89,8 @@ def _term(share: Share) -> Evaluation:
     term = share.lammps if share.kind == "kspace" else share.reference or share.lammps
     if term is None:
         raise NotModelledError(f"the share of {share.kind} {share.name} is not known")
+    if share.kind == "bond" and has_trait(share.kind, share.name, Trait.BOOKS_PAIR_ENERGY):
+        raise NotModelledError(f"the pair forces that bond {share.name} takes off its atoms are not known")
     return term
 
 

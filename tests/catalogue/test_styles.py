@@ -4,7 +4,18 @@ from dataclasses import fields, replace
 
 import numpy as np
 import pytest
-from catalogue_cases import BONDED, FAULTY, MANY_BODY, TWO_BODY, chains, example, name, prepare, smallest_error
+from catalogue_cases import (
+    BONDED,
+    FAULTY,
+    MANY_BODY,
+    TWO_BODY,
+    chains,
+    example,
+    name,
+    prepare,
+    smallest_error,
+    with_dipoles,
+)
 from hypothesis import given
 from hypothesis import strategies as st
 from support import BOXES, MELT, assert_all_agree, copy_inputs, differing, scattered, write
@@ -38,6 +49,10 @@ from lammps_ext.verify.forces import check_forces, compare_quantity
 SPECIAL = "\nSpecial Bond Counts\n\n1 1 0 0\n2 1 0 0\n\nSpecial Bonds\n\n1 2\n2 1\n"
 ALL = [*BONDED, *TWO_BODY, *MANY_BODY]
 TORSIONS = [style for style in BONDED if style.kind in ("dihedral", "improper")]
+#: Those without a pole or a cusp in the plane.
+SMOOTH_TORSIONS = [style for style in TORSIONS if style.name not in ("cosine/squared/restricted", "inversion/harmonic")]
+#: Faults that leave the forces alone.
+WRONG_VIRIAL = ("angle dipole", "dihedral spherical")
 pytestmark = pytest.mark.filterwarnings("ignore::lammps_ext.LammpsWarning")
 
 
@@ -118,7 +133,8 @@ def test_a_wrong_reference_is_caught(sim1, style, monkeypatch):
 def test_wrong_forces_of_lammps_are_named(sim, style):
     prepare(sim, style)
     report = sim.check()
-    assert differing(report) == {(style.name, "forces"), (style.name, "virial")}
+    wrong = ["virial"] if name(style) in WRONG_VIRIAL else ["forces", "virial"]
+    assert differing(report) == {(style.name, quantity) for quantity in wrong}
     assert all("known fault" in check.reason for check in report.having("differs")), str(report)
 
 
@@ -133,14 +149,18 @@ def test_wrappers_parse_back(style):
     "style", [*BONDED, *FAULTY, *(style for style in TWO_BODY if not style.tail), *MANY_BODY], ids=name
 )
 def test_the_force_of_a_reference_is_the_slope_of_its_energy(style):
-    atoms = scattered(BOXES["cubic"], 2.4, units="metal") if style in MANY_BODY else chains()
+    atoms = scattered(BOXES["cubic"], 2.4, units="metal") if style in MANY_BODY else with_dipoles(chains())
     step, around = np.random.default_rng(0).normal(0, 1e-7, atoms.positions.shape), ForceSettings(g_ewald=0.4)
     less, mid, more = (style.reference(atoms.replace(positions=atoms.positions + k * step), around) for k in (-1, 0, 1))
     assert (less.energy - more.energy) / 2 == pytest.approx(np.sum(mid.forces * step), rel=1e-5)
 
 
 @pytest.mark.parametrize("twist", [0, 1e-9, 1e-6, 1e-4, 1e-2, np.pi - 1e-4, np.pi - 1e-7, np.pi])
-@pytest.mark.parametrize("style", [*TORSIONS, improper.Harmonic(75, 0), improper.Harmonic(75, 180)], ids=name)
+@pytest.mark.parametrize(
+    "style",
+    [*SMOOTH_TORSIONS, improper.InversionHarmonic(18, 0), improper.Harmonic(75, 0), improper.Harmonic(75, 180)],
+    ids=name,
+)
 def test_flat_torsions_raise_no_false_alarm(sim1, style, twist):
     positions = [[-0.4, 1.1, 0], [0, 0, 0], [1.5, 0, 0], [2.0, np.cos(twist), np.sin(twist)]]
     terms = {f"{style.kind}s": [[1, 1, 2, 3, 4]]}

@@ -8,12 +8,18 @@ from lammps_ext.styles.angle.cosine import Cosine
 from lammps_ext.styles.angle.cosine_delta import CosineDelta
 from lammps_ext.styles.angle.cosine_periodic import CosinePeriodic
 from lammps_ext.styles.angle.cosine_shift import CosineShift
+from lammps_ext.styles.angle.cosine_shift_exp import CosineShiftExp
 from lammps_ext.styles.angle.cosine_squared import CosineSquared
+from lammps_ext.styles.angle.cosine_squared_restricted import CosineSquaredRestricted
+from lammps_ext.styles.angle.cross import Cross
+from lammps_ext.styles.angle.dipole import Dipole
 from lammps_ext.styles.angle.fourier import Fourier
 from lammps_ext.styles.angle.fourier_simple import FourierSimple
+from lammps_ext.styles.angle.gaussian import Gaussian
 from lammps_ext.styles.angle.harmonic import Harmonic
 from lammps_ext.styles.angle.mesocnt import Mesocnt
 from lammps_ext.styles.angle.mm3 import Mm3
+from lammps_ext.styles.angle.mwlc import Mwlc
 from lammps_ext.styles.angle.quartic import Quartic
 from lammps_ext.styles.bonded import ByType
 
@@ -27,12 +33,18 @@ __all__ = [
     "CosineDelta",
     "CosinePeriodic",
     "CosineShift",
+    "CosineShiftExp",
     "CosineSquared",
+    "CosineSquaredRestricted",
+    "Cross",
+    "Dipole",
     "Fourier",
     "FourierSimple",
+    "Gaussian",
     "Harmonic",
     "Mesocnt",
     "Mm3",
+    "Mwlc",
     "Quartic",
     "Raw",
 ]

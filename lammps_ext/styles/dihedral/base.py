@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import ClassVar
+
+import numpy as np
 
 from lammps_ext.model.arrays import Floats
 from lammps_ext.reference import geometry
@@ -14,9 +17,15 @@ class DihedralStyle(BondedStyle):
 
     kind: ClassVar[str] = "dihedral"
     origin: ClassVar[int] = 1
+    #: Whether LAMMPS divides the force by the sine of its arc cosine, which has few digits near a plane.
+    divides_by_sine: ClassVar[bool] = False
 
     def coordinates(self, arms: list[Floats], as_lammps: bool) -> list[geometry.Coordinate]:
-        return [geometry.torsion(arms, as_lammps)]
+        phi = geometry.torsion(arms, as_lammps)
+        if as_lammps and self.divides_by_sine:
+            sine_error = phi.blur / np.maximum(np.abs(np.sin(phi.value)), 1e-5)
+            phi = replace(phi, gradient_blur=np.maximum(phi.gradient_blur, sine_error))
+        return [phi]
 
 
 class Raw(RawBonded):
