@@ -124,7 +124,7 @@ class BondOrder(ManyBody):
         forth, back = Entry(tables, i, j, j), Entry(tables, j, i, i)
 
         def gap(x: Array) -> Array:
-            return np.asarray(self._repulsion(x, forth) - self._repulsion(x, back)) / 2
+            return np.asarray((self._repulsion(x, forth) - self._repulsion(x, back)) / 2)
 
         with np.errstate(all="ignore"):
             energy, force = np.abs(gap(r)), np.abs(derivative(gap, [r], 0))
