@@ -98,7 +98,8 @@ def _check_part(view: LiveView, part: SubStyle, subject: Subject, report: Report
                 for c in checks[1:]
             ]
             view.shares[-1] = replace(view.shares[-1], reference=None, lammps=None)
-        if part.hybrid and getattr(interaction, "tail", False) and reference.unbooked_energy and _tail_is_off(session):
+        has_tail = getattr(interaction, "tail", False) and reference.unbooked_energy and scratch.status == "agrees"
+        if part.hybrid and has_tail and _tail_is_off(session):
             checks.append(subject.verdict("differs", f"{KNOWN_FAULT}{_LOST_TAIL}", "tail"))
         if isinstance(interaction, ByType):
             further = interaction.styles[0][1].also_expected(interaction, view)

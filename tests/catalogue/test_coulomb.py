@@ -97,6 +97,14 @@ def test_in_a_hybrid_only_the_styles_own_types_have_their_own_energy(sim1, style
     assert statuses(report, "pair") == statuses(report, "thermo") == {"agrees"}, str(report)
 
 
+@pytest.mark.parametrize("style", [pair.BornCoulWolf, pair.BornCoulDsf])
+def test_the_missing_tail_of_born_is_named(sim1, style):
+    prepare(sim1, replace(example(style), shift=False, tail=True))
+    report, _ = checked(sim1)
+    assert differing(report) == {(style.name, "energy"), (style.name, "virial")}
+    assert all("ignores 'pair_modify tail yes'" in check.reason for check in report.having("differs"))
+
+
 def test_wolfs_force_is_said_to_be_by_design(sim1):
     prepare(sim1, example(pair.CoulWolf))
     report, _ = checked(sim1)

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from typing import Self
 
 from lammps_ext.styles.base import register
-from lammps_ext.styles.pair.born import Born
+from lammps_ext.styles.pair.damped_born import DampedBorn
 from lammps_ext.styles.pair.damped_coulomb import DsfCoulomb
 from lammps_ext.styles.traits import Trait
 
 
 @register("born/coul/dsf")
 @dataclass(frozen=True)
-class BornCoulDsf(Born, DsfCoulomb):
+class BornCoulDsf(DampedBorn, DsfCoulomb):
     """born plus coul/dsf
 
     Parameters

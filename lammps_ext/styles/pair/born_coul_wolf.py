@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from typing import Self
 
 from lammps_ext.styles.base import register
-from lammps_ext.styles.pair.born import Born
+from lammps_ext.styles.pair.damped_born import DampedBorn
 from lammps_ext.styles.pair.damped_coulomb import WolfCoulomb
 
 
 @register("born/coul/wolf")
 @dataclass(frozen=True)
-class BornCoulWolf(Born, WolfCoulomb):
+class BornCoulWolf(DampedBorn, WolfCoulomb):
     """born plus coul/wolf
 
     Parameters
