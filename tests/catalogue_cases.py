@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from support import BOXES, scattered
 
-from lammps_ext import pair
+from lammps_ext import Snapshot, pair
 from lammps_ext.styles.registry import is_ours, registered_styles
 from lammps_ext.styles.script_state import FORCE_KINDS
 
@@ -66,8 +66,45 @@ def with_dipoles(atoms):
     return atoms.replace(dipoles=dipoles, diameters=np.ones(len(atoms)))
 
 
+#: The O-H length and the H-O-H angle at rest.
+WATER_SHAPE = (0.9572, 104.52)
+
+
+def waters(seed=0, box="triclinic", wobble=0.05):
+    """Water of the types 1 and 2 whose atoms are about `wobble` off their shape, and ions of the type 3."""
+    places, rng = scattered(BOXES[box], 2.9, seed=seed), np.random.default_rng(seed)
+    count, half = len(places) - 4, np.radians(WATER_SHAPE[1]) / 2
+    shape = WATER_SHAPE[0] * np.array([[0, 0, 0], [np.cos(half), np.sin(half), 0], [np.cos(half), -np.sin(half), 0]])
+    turned = shape @ np.linalg.qr(rng.normal(size=(count, 3, 3)))[0] + rng.normal(0, wobble, (count, 3, 3))
+    positions = np.concatenate([(places.positions[:count, None] + turned).reshape(-1, 3), places.positions[count:]])
+    oxygens = range(1, 3 * count, 3)
+    return Snapshot(
+        places.box,
+        positions,
+        [1, 2, 2] * count + [3] * 4,
+        charges=[-1.04, 0.52, 0.52] * count + [1, -1] * 2,
+        molecules=[*np.repeat(oxygens, 3), 0, 0, 0, 0],
+        bonds=[[1, o, o + k] for o in oxygens for k in (1, 2)],
+        angles=[[1, o + 1, o, o + 2] for o in oxygens],
+        masses=[16.0, 1.0, 23.0],
+        units="real",
+    )
+
+
+def prepare_water(sim, style, seed):
+    sim.load(waters(seed))
+    sim.command("special_bonds lj 0 0.3 0.5 coul 0.1 0 0.8\ndielectric 1.7\nbond_style zero\nangle_style zero")
+    sim.command("bond_coeff 1 {}\nangle_coeff 1 {}".format(*WATER_SHAPE))
+    sim.add(style)
+    if "long" in style.name:
+        sim.command("kspace_style pppm/tip4p 1e-3")
+
+
 def prepare(sim, style, seed=0):
     """Load a system that suits a style, and add the style."""
+    if "tip4p" in style.name:
+        prepare_water(sim, style, seed)
+        return
     if style.kind == "pair" and not isinstance(style, pair.TwoBody):
         sim.load(scattered(BOXES["triclinic"], 2.4, seed=seed, units="metal"))
     else:

@@ -194,6 +194,12 @@ class Tally:
         """Add a bound on the error of each term's energy and force, whose atoms are `reach` apart."""
         self._slack.add(atoms, energy, force, reach)
 
+    def redistribute(self, spread: Callable[[Floats], Floats]) -> None:
+        """Pass what massless sites have on to their atoms. `spread` is linear, and takes a row for each site."""
+        self._energies, self._forces = spread(self._energies), spread(self._forces.T).T
+        for sizes in (self._scales, self._slack):
+            sizes.energies, sizes.forces = spread(sizes.energies), spread(sizes.forces)
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)

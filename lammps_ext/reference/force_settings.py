@@ -57,6 +57,8 @@ class ForceSettings:
 
     `g_ewald` splits a long-range Coulomb sum, and is known to the fraction `g_ewald_error`. `one_four` has the
     epsilon and the sigma that dihedral charmm takes from the pair style `one_four_pair`, indexed by type.
+
+    `water_shape` has the O-H length and the H-O-H angle, in degrees, by which a TIP4P style places its charge sites.
     """
 
     special_lj: Weights = (0.0, 0.0, 0.0)
@@ -70,6 +72,7 @@ class ForceSettings:
     g_ewald_error: float = 0.0
     one_four: tuple[Floats, Floats] | None = field(default=None, compare=False)
     one_four_pair: CharmmPair = CharmmPair()
+    water_shape: tuple[float, float] | None = None
 
     @property
     def unlisted(self) -> Bools:

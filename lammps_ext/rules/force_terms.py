@@ -11,6 +11,7 @@ from lammps_ext.io.numbers import to_float
 from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.styles.style_commands import Interaction, SubStyle
 from lammps_ext.styles.view import View
+from lammps_ext.styles.water import water_shape
 
 
 def interaction_of(part: SubStyle) -> Interaction | None:
@@ -34,7 +35,8 @@ def settings_for(view: View, part: SubStyle) -> ForceSettings:
         as_lammps=False,
         type_pairs=part.type_pairs if part.hybrid else None,
         dielectric=to_float(view.script.latest.get("dielectric", ("1",))[0]),
-        g_ewald=3 / to_float(part.arguments[-1]) if "coul/long" in part.name else None,
+        g_ewald=3 / to_float(part.arguments[-1]) if "coul/long" in part.name or "tip4p/long" in part.name else None,
+        water_shape=water_shape(part, view.sub_styles),
     )
 
 

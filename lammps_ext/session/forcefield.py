@@ -26,6 +26,7 @@ from lammps_ext.styles.registry import plain_name
 from lammps_ext.styles.script_state import ScriptState
 from lammps_ext.styles.style_commands import StyleCommands, SubStyle
 from lammps_ext.styles.traits import Trait
+from lammps_ext.styles.water import water_shape, with_numbered_types
 
 
 def live_style(session: Session, kind: str) -> str:
@@ -47,7 +48,7 @@ def live_sub_styles(session: Session, kind: str) -> list[SubStyle]:
         # A bonded style has no settings besides its coefficients, so it is known once they are all given again.
         complete = kind != "pair" and not style.startswith("hybrid") and len(part.coefficients) == ntypes
         return [replace(part, name=style, unknown="" if complete else reason)]
-    parts = declared.sub_styles(ntypes, units, known)
+    parts = [with_numbered_types(part, session.state) for part in declared.sub_styles(ntypes, units, known)]
     if any(words[1].startswith("adapt") and kind in words for words in session.state.fixes.values()):
         parts = [replace(part, unknown="fix adapt changes its coefficients") for part in parts]
     return parts
@@ -115,7 +116,8 @@ def force_settings(session: Session, atoms: Snapshot, part: SubStyle) -> ForceSe
     if "special" in part.modifiers or part.modifiers.get("compute", ("yes",))[0] in NO:
         raise NotModelledError("pair_modify special and pair_modify compute no are not modelled")
     around = replace(neighbour_list_settings(session, atoms), dielectric=dielectric)
-    if "coul/long" in part.name:
+    around = replace(around, water_shape=water_shape(part, lambda kind: live_sub_styles(session, kind)))
+    if "coul/long" in part.name or "tip4p/long" in part.name:
         g_ewald, error = splitting(session, to_float(part.arguments[-1]))
         around = replace(around, g_ewald=g_ewald, g_ewald_error=error)
     return replace(around, type_pairs=part.type_pairs if part.hybrid else None)

@@ -11,6 +11,7 @@ from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.probe import evaluate_alone
 from lammps_ext.errors import NotModelledError
 from lammps_ext.io.data import atom_style_for, format_data
+from lammps_ext.io.numbers import to_float
 from lammps_ext.model.arrays import Ints, norms
 from lammps_ext.model.command import id_ranges, render
 from lammps_ext.model.snapshot import Snapshot
@@ -55,7 +56,7 @@ def isolated(session: Session, atoms: Snapshot, part: SubStyle, around: ForceSet
         # Without a pair style, LAMMPS keeps the bonded forces of its first thread only, and refuses bond quartic.
         lines += [*_idle_pair(bare, "zero"), "pair_coeff * *"]
     if has_trait(part.kind, part.name, Trait.NEEDS_GEOMETRY):
-        lines += idle_bonded_styles(session)
+        lines += [_water_reach(bare, part, around), *idle_bonded_styles(session)]
     lines += [*part.commands(), *_electrostatics(bare, around)]
     if around.one_four:
         lines += _one_four_source(session, bare, around)
@@ -87,8 +88,9 @@ def _electrostatics(atoms: Snapshot, around: ForceSettings) -> list[str]:
     lines = [render("dielectric", around.dielectric)]
     if around.g_ewald:
         slab = () if all(atoms.box.periodic) else ("slab", 3.0)
-        lines += ["kspace_style ewald 0.1", render("kspace_modify", "gewald", around.g_ewald, "compute", "no", *slab)]
-        lines.append("kspace_modify kmax/ewald 1 1 1")
+        solver, size = ("pppm/tip4p", "mesh 4 4 4 order 2") if around.water_shape else ("ewald", "kmax/ewald 1 1 1")
+        lines += [f"kspace_style {solver} 0.1", f"kspace_modify {size}"]
+        lines.append(render("kspace_modify", "gewald", around.g_ewald, "compute", "no", *slab))
     return lines
 
 
@@ -139,6 +141,15 @@ def _reach(atoms: Snapshot, terms: Ints) -> str:
     rows = atoms.index(terms[:, 1:])
     arms = [atoms.box.minimum_image(atoms.positions[end] - atoms.positions[rows[:, 0]]) for end in rows.T[1:]]
     return render("comm_modify", "cutoff", 2.1 * max(norms(arm).max(initial=0) for arm in arms))
+
+
+def _water_reach(atoms: Snapshot, part: SubStyle, around: ForceSettings) -> str:
+    """A ghost cutoff that covers every bond, and the hydrogens of every oxygen that a TIP4P style can meet."""
+    first, second = atoms.index(atoms.bonds[:, 1:]).T
+    longest = norms(atoms.box.minimum_image(atoms.positions[second] - atoms.positions[first])).max(initial=0)
+    at_rest = around.water_shape[0] if around.water_shape else 0.0
+    cutoff = to_float(part.arguments[-1]) if around.water_shape else 0.0
+    return render("comm_modify", "cutoff", cutoff + 3 * max(longest, at_rest))
 
 
 def _neighbours(session: Session, atoms: Snapshot, around: ForceSettings, skin: float) -> list[str]:

@@ -182,7 +182,7 @@ def _alone(view: LiveView, style: KspaceStyle, name: str, dielectric: float, cut
 
 
 def _stripped(atoms: Snapshot, kinds: tuple[str, ...]) -> Snapshot:
-    """The charges in their box, with the bonded terms of these kinds."""
+    """The charges in their box, with the types of these kinds of bonded term, but no terms."""
     positions, images = atoms.box.wrap(atoms.positions)
     if not atoms.box.periodic[2] and np.any((positions[:, 2] < atoms.box.lo[2]) | (positions[:, 2] >= atoms.box.hi[2])):
         raise NotModelledError("some atoms have left the box along z")
@@ -197,5 +197,4 @@ def _stripped(atoms: Snapshot, kinds: tuple[str, ...]) -> Snapshot:
         masses=np.ones(atoms.ntypes),
         type_counts={"atom": atoms.ntypes} | {kind: atoms.type_counts[kind] for kind in kinds},
         units=atoms.units,
-        **{f"{kind}s": np.abs(atoms.terms(kind)) for kind in kinds},  # type: ignore[arg-type]
     )

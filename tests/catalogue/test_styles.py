@@ -9,11 +9,13 @@ from catalogue_cases import (
     FAULTY,
     MANY_BODY,
     TWO_BODY,
+    WATER_SHAPE,
     chains,
     example,
     name,
     prepare,
     smallest_error,
+    waters,
     with_dipoles,
 )
 from hypothesis import given
@@ -151,6 +153,9 @@ def test_wrappers_parse_back(style):
 def test_the_force_of_a_reference_is_the_slope_of_its_energy(style):
     atoms = scattered(BOXES["cubic"], 2.4, units="metal") if style in MANY_BODY else with_dipoles(chains())
     step, around = np.random.default_rng(0).normal(0, 1e-7, atoms.positions.shape), ForceSettings(g_ewald=0.4)
+    if "tip4p" in style.name:
+        atoms, around = waters(), replace(around, water_shape=WATER_SHAPE)
+        step = np.resize(step, atoms.positions.shape)
     less, mid, more = (style.reference(atoms.replace(positions=atoms.positions + k * step), around) for k in (-1, 0, 1))
     assert (less.energy - more.energy) / 2 == pytest.approx(np.sum(mid.forces * step), rel=1e-5)
 

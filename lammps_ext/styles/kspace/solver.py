@@ -60,7 +60,7 @@ class KspaceStyle(Style, Wrapper):
     """
 
     kind: ClassVar[str] = "kspace"
-    #: The kinds of bonded term, such as "bond", that LAMMPS needs to run this style alone.
+    #: The kinds of bonded term, such as "bond", whose types LAMMPS needs to run this style alone.
     kept_terms: ClassVar[tuple[str, ...]] = ()
 
     accuracy: float

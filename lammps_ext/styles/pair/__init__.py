@@ -37,6 +37,9 @@ from lammps_ext.styles.pair.lj_cut_coul_long import LjCutCoulLong
 from lammps_ext.styles.pair.lj_cut_coul_long_soft import LjCutCoulLongSoft
 from lammps_ext.styles.pair.lj_cut_coul_wolf import LjCutCoulWolf
 from lammps_ext.styles.pair.lj_cut_soft import LjCutSoft
+from lammps_ext.styles.pair.lj_cut_tip4p_cut import LjCutTip4pCut
+from lammps_ext.styles.pair.lj_cut_tip4p_long import LjCutTip4pLong
+from lammps_ext.styles.pair.lj_cut_tip4p_long_soft import LjCutTip4pLongSoft
 from lammps_ext.styles.pair.mesocnt import Mesocnt
 from lammps_ext.styles.pair.morse import Morse
 from lammps_ext.styles.pair.nb3b_harmonic import Nb3bHarmonic
@@ -47,6 +50,9 @@ from lammps_ext.styles.pair.tersoff import Tersoff
 from lammps_ext.styles.pair.tersoff_mod import TersoffMod
 from lammps_ext.styles.pair.tersoff_mod_c import TersoffModC
 from lammps_ext.styles.pair.tersoff_zbl import TersoffZbl
+from lammps_ext.styles.pair.tip4p_cut import Tip4pCut
+from lammps_ext.styles.pair.tip4p_long import Tip4pLong
+from lammps_ext.styles.pair.tip4p_long_soft import Tip4pLongSoft
 from lammps_ext.styles.pair.two_body import TwoBody
 from lammps_ext.styles.pair.vashishta import Vashishta
 from lammps_ext.styles.pair.yukawa import Yukawa
@@ -90,6 +96,9 @@ __all__ = [
     "LjCutCoulLongSoft",
     "LjCutCoulWolf",
     "LjCutSoft",
+    "LjCutTip4pCut",
+    "LjCutTip4pLong",
+    "LjCutTip4pLongSoft",
     "Mesocnt",
     "Morse",
     "Nb3bHarmonic",
@@ -102,6 +111,9 @@ __all__ = [
     "TersoffMod",
     "TersoffModC",
     "TersoffZbl",
+    "Tip4pCut",
+    "Tip4pLong",
+    "Tip4pLongSoft",
     "TwoBody",
     "Vashishta",
     "Yukawa",
