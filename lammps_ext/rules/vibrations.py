@@ -19,6 +19,7 @@ from lammps_ext.rules.force_terms import force_terms
 from lammps_ext.styles.freedom import masses_of
 from lammps_ext.styles.style_commands import Interaction
 from lammps_ext.styles.view import View
+from lammps_ext.styles.water import oxygen_types
 
 #: The kinds of term that can be stiff. Torsions are slower than the bonds and angles that they span.
 STIFF_KINDS = ("bond", "angle", "pair")
@@ -62,7 +63,7 @@ def fastest_vibration(view: View, free: Bools, fractions: Mapping[str, float], o
     """
     if not free.any() or not np.isfinite(view.atoms.positions).all():
         return None
-    rows, judged, rim = _sample(view.atoms, np.asarray(free.any(axis=1)))
+    rows, judged, rim = _sample(view.atoms, np.asarray(free.any(axis=1)), oxygen_types(view.sub_styles("pair")))
     piece = view.atoms.select(rows)
     terms = [
         _Term(kind, fractions[kind] ** 2, interaction, _on_sample(settings, rows, rim))
@@ -86,11 +87,12 @@ def fastest_vibration(view: View, free: Bools, fractions: Mapping[str, float], o
     return view.once(measure)
 
 
-def _sample(atoms: Snapshot, moving: Bools) -> tuple[Ints, Bools, Bools]:
+def _sample(atoms: Snapshot, moving: Bools, oxygens: list[int]) -> tuple[Ints, Bools, Bools]:
     """The rows of the atoms around one moving atom of each type, which of them are judged, and which are the rim.
 
     Only inner atoms are judged, since the others lack neighbours. The rim is bonded to the rest, and is there so that
-    the paths of bonds by which `special_bonds` excludes pairs stay whole.
+    the paths of bonds by which `special_bonds` excludes pairs stay whole. It also has the hydrogens that place the
+    charges of the TIP4P `oxygens`, which are types.
     """
     kept, judged = np.full(len(atoms), len(atoms) <= _SAMPLE), np.full(len(atoms), len(atoms) <= _SAMPLE)
     types = np.flatnonzero(np.bincount(atoms.types[moving]))[:_MOST_TYPES]
@@ -106,6 +108,8 @@ def _sample(atoms: Snapshot, moving: Bools) -> tuple[Ints, Bools, Bools]:
     ends = atoms.bonds[:, 1:]
     bonded = atoms.index(ends[np.isin(ends, atoms.ids[kept]).any(axis=1)])
     rows = np.union1d(np.flatnonzero(kept), bonded)
+    followers = rows[np.isin(atoms.types[rows], oxygens), None] + [1, 2]
+    rows = np.union1d(rows, followers[followers < len(atoms)])
     return rows, (judged & moving)[rows], ~kept[rows]
 
 

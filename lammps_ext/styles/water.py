@@ -26,6 +26,11 @@ def is_tip4p(part: SubStyle) -> bool:
     return has_trait(part.kind, part.name, Trait.NEEDS_GEOMETRY) and not part.name.startswith("lj/long")
 
 
+def oxygen_types(parts: list[SubStyle]) -> list[int]:
+    """The atom types whose charges these pair styles move to a site."""
+    return [int(word) for part in parts if is_tip4p(part) for word in part.arguments[:1] if word.isdigit()]
+
+
 def with_numbered_types(part: SubStyle, script: ScriptState) -> SubStyle:
     """A style with numbers for the type labels among its arguments. Only TIP4P styles have any."""
     if not is_tip4p(part):

@@ -26,6 +26,7 @@ from lammps_ext.styles.pair.charmm import charmm_factor
 from lammps_ext.styles.registry import find_style, plain_name
 from lammps_ext.styles.view import KspaceShare, Share
 from lammps_ext.verify.compare import VIRIAL_COMPONENTS, Subject
+from lammps_ext.verify.forces import KNOWN_FAULT
 from lammps_ext.verify.report import Check, Report
 
 #: LAMMPS may be this many times as far from the converged sum as the model of its method, which lacks small terms.
@@ -50,7 +51,8 @@ def check_kspace(view: LiveView) -> Report:
         obstacle = make_energy_current(session)
         share, checks = _compare(view, style, subject, live=not obstacle)
         if obstacle:
-            checks[0] = replace(checks[0], reason=f"the energy is that of a scratch copy: {obstacle}")
+            reasons = checks[0].reason, f"the energy is that of a scratch copy: {obstacle}"
+            checks[0] = replace(checks[0], reason="; ".join(filter(None, reasons)))
         elif _live_check(view, share, subject).status == "differs":
             if obstacle := make_energy_current(session, again=True):
                 raise NotModelledError(f"the last step's energy may predate the positions, and {obstacle}")
@@ -107,6 +109,11 @@ def _compare(view: LiveView, style: KspaceStyle, subject: Subject, live: bool) -
         g_ewald=g if live else np.nan,
     )
     energy, forces, virial = _checks(subject, share, lammps, reference, explained)
+    if energy.status == "differs" and style.slab_fault:
+        faulty = replace(reference, energy=reference.energy - converged.slab_energy)
+        if _checks(subject, share, lammps, faulty, explained)[0].status == "agrees":
+            lacking = f"the energy is too low by {converged.slab_energy:.3g}"
+            energy = replace(energy, reason=f"{KNOWN_FAULT}{style.slab_fault}; {lacking}")
     if caveat := style.caveat(atoms):
         forces = replace(forces, reason=f"{forces.reason}; {caveat}")
     return share, [energy, forces, virial]

@@ -29,6 +29,9 @@ class PppmTip4p(Pppm):
     """
 
     kept_terms: ClassVar[tuple[str, ...]] = ("bond", "angle")
+    slab_fault: ClassVar[str] = (
+        "pppm/tip4p leaves the slab correction out of the energy, though the forces and compute pe/atom have it"
+    )
 
     _: KW_ONLY
     water: Water | None = None

@@ -62,6 +62,8 @@ class KspaceStyle(Style, Wrapper):
     kind: ClassVar[str] = "kspace"
     #: The kinds of bonded term, such as "bond", whose types LAMMPS needs to run this style alone.
     kept_terms: ClassVar[tuple[str, ...]] = ()
+    #: What to say if LAMMPS's energy lacks just the slab correction, for a style in which some releases leave it out.
+    slab_fault: ClassVar[str] = ""
 
     accuracy: float
     _: KW_ONLY
@@ -166,7 +168,10 @@ class KspaceStyle(Style, Wrapper):
 
 
 class Converged:
-    """The sum that a style approximates, in the simulation's units, down to a Gaussian factor of `smallest`."""
+    """The sum that a style approximates, in the simulation's units, down to a Gaussian factor of `smallest`.
+
+    `slab_energy` is the part of the energy that is the slab correction.
+    """
 
     def __init__(
         self,
@@ -217,6 +222,7 @@ class Converged:
             z, factor = self._positions[:, 2], 2 * math.pi / cell.volume
             dipole = factor * q * (z * (q @ z) - (q @ z**2 + net * z**2) / 2 - net * cell.edges[2, 2] ** 2 / 12)
             forces[:, 2] -= 2 * factor * q * (q @ z - net * z)
+        self.slab_energy = self._constant * float(dipole.sum())
         energies = self._constant * style.spread(self._atoms, self._energies - own + background + dipole)
         virial = self._constant * self._sum.virial()[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
         corrections = self._constant * (background.sum() + dipole.sum() * np.array([1, 1, -1]))
