@@ -17,7 +17,7 @@ TYPE_KINDS = ("atom", "atom", "bond", "angle")
 #: The coefficient that is the length or angle at rest, and the styles in which it means just that.
 _AT_REST = {
     "bond": ("r0", ("harmonic", "class2", "gromos", "morse", "nonlinear")),
-    "angle": ("theta0", ("harmonic", "charmm", "cosine/delta", "cosine/squared", "mm3", "quartic")),
+    "angle": ("theta0", ("harmonic", "charmm", "class2", "cosine/delta", "cosine/squared", "mm3", "quartic")),
 }
 
 

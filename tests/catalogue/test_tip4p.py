@@ -123,6 +123,7 @@ def test_lennard_jones_terms_of_hydrogen_are_ignored_with_a_warning(sim1):
         ("morse 100 2 0.96", "cosine/squared 50 104"),
         ("nonlinear 100 0.96 0.9", "mm3 0 104"),
         ("harmonic 400 0.96", "quartic 104 50 0 0"),
+        ("harmonic 400 0.96", "class2 104 50 0 0\nangle_coeff 1 class2 bb 1 1 1\nangle_coeff 1 class2 ba 1 1 1 1"),
     ],
 )
 def test_each_style_that_gives_a_shape(sim1, bond, angle):
