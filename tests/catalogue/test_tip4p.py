@@ -64,6 +64,12 @@ def test_constrained_water_with_labels_and_ions_agrees_on_two_ranks(sim2, comman
     assert_forces_agree(checked(sim2, commands))
 
 
+def test_rigid_water_needs_no_bonds(sim2):
+    atoms = waters(wobble=0)
+    loose = atoms.replace(bonds=atoms.bonds[:0], angles=atoms.angles[:0])
+    assert_forces_agree(checked(sim2, LONG + RIGID, loose))
+
+
 def test_flexible_water_agrees_in_the_total_force_and_has_a_note(sim1):
     report = checked(sim1, f"{LONG}fix n all nve", waters(wobble=0.15))
     assert_forces_agree(report, ("pair", "kspace", "thermo", "total"))
