@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from lammps_ext.io.data import read_data as read_data
     from lammps_ext.io.data import write_data as write_data
     from lammps_ext.io.locations import find_potential as find_potential
+    from lammps_ext.io.force_table import ForceTable as ForceTable
+    from lammps_ext.io.force_table import read_force_table as read_force_table
     from lammps_ext.io.log import read_log as read_log
     from lammps_ext.io.molecule import read_molecule as read_molecule
     from lammps_ext.io.molecule import write_molecule as write_molecule
@@ -25,6 +27,8 @@ _PLACES = {
     "read_snapshot": "snapshots",
     "find_potential": "locations",
     "read_data": "data",
+    "ForceTable": "force_table",
+    "read_force_table": "force_table",
     "read_log": "log",
     "read_molecule": "molecule",
     "write_data": "data",

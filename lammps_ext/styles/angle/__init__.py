@@ -22,6 +22,7 @@ from lammps_ext.styles.angle.mm3 import Mm3
 from lammps_ext.styles.angle.mwlc import Mwlc
 from lammps_ext.styles.angle.quartic import Quartic
 from lammps_ext.styles.bonded import ByType
+from lammps_ext.styles.angle.table import Table
 
 __all__ = [
     "AngleStyle",
@@ -47,4 +48,5 @@ __all__ = [
     "Mwlc",
     "Quartic",
     "Raw",
+    "Table",
 ]

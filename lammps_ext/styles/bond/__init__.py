@@ -16,6 +16,7 @@ from lammps_ext.styles.bond.morse import Morse
 from lammps_ext.styles.bond.nonlinear import Nonlinear
 from lammps_ext.styles.bond.quartic import Quartic
 from lammps_ext.styles.bonded import ByType
+from lammps_ext.styles.bond.table import Table
 
 __all__ = [
     "BondStyle",
@@ -35,4 +36,5 @@ __all__ = [
     "Nonlinear",
     "Quartic",
     "Raw",
+    "Table",
 ]

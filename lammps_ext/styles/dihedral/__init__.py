@@ -14,6 +14,8 @@ from lammps_ext.styles.dihedral.nharmonic import Nharmonic
 from lammps_ext.styles.dihedral.opls import Opls
 from lammps_ext.styles.dihedral.quadratic import Quadratic
 from lammps_ext.styles.dihedral.spherical import Spherical
+from lammps_ext.styles.dihedral.table import Table
+from lammps_ext.styles.dihedral.table_cut import TableCut
 
 __all__ = [
     "ByType",
@@ -31,6 +33,8 @@ __all__ = [
     "Quadratic",
     "Raw",
     "Spherical",
+    "Table",
+    "TableCut",
 ]
 from lammps_ext.styles.dihedral.charmmfsw import Charmmfsw
 

@@ -57,6 +57,7 @@ from lammps_ext.styles.pair.two_body import TwoBody
 from lammps_ext.styles.pair.vashishta import Vashishta
 from lammps_ext.styles.pair.yukawa import Yukawa
 from lammps_ext.styles.pair.zbl import Zbl
+from lammps_ext.styles.pair.table import Table
 
 __all__ = [
     "Adp",
@@ -114,6 +115,7 @@ __all__ = [
     "Tip4pCut",
     "Tip4pLong",
     "Tip4pLongSoft",
+    "Table",
     "TwoBody",
     "Vashishta",
     "Yukawa",
