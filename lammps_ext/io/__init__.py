@@ -9,9 +9,9 @@ from lammps_ext.lazy import lazy_names
 if TYPE_CHECKING:
     from lammps_ext.io.data import read_data as read_data
     from lammps_ext.io.data import write_data as write_data
-    from lammps_ext.io.locations import find_potential as find_potential
     from lammps_ext.io.force_table import ForceTable as ForceTable
     from lammps_ext.io.force_table import read_force_table as read_force_table
+    from lammps_ext.io.locations import find_potential as find_potential
     from lammps_ext.io.log import read_log as read_log
     from lammps_ext.io.molecule import read_molecule as read_molecule
     from lammps_ext.io.molecule import write_molecule as write_molecule

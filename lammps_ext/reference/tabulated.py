@@ -105,7 +105,7 @@ def dihedral_table(phi: Floats, energy: Floats, force: Floats | None, interpolat
     central differences of the energy.
     """
     spacing, cubic = _TURN / points, interpolation == "spline"
-    grid = np.arange(points) * spacing
+    grid = np.linspace(0, _TURN, points, endpoint=False)
     file_energy = periodic(phi, energy, _TURN, cubic=True)
     file_force = file_energy.negative_slope() if force is None else periodic(phi, force, _TURN, cubic=True)
     energies = periodic(phi, energy, _TURN, cubic)(grid)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from lammps_ext.model.arrays import Floats, norms
-from lammps_ext.reference.geometry import SMALLEST_SINE, Coordinate, angle
+from lammps_ext.reference.geometry import SMALLEST_SINE, Coordinate, angle, torsion
 
 
 def angle_of_arms(arms: list[Floats], first: int, second: int, as_lammps: bool) -> Coordinate:
@@ -22,6 +22,15 @@ def chain_angles(arms: list[Floats], as_lammps: bool) -> list[Coordinate]:
     far = angle_of_arms([-arms[1], arms[2] - arms[1]], 0, 1, as_lammps)
     to_j, to_l = far.gradients[0], far.gradients[1]
     return [angle_of_arms(arms, 0, 1, as_lammps), replace(far, gradients={1: -to_j - to_l, 2: to_l})]
+
+
+def unclamped_torsion(arms: list[Floats], as_lammps: bool) -> Coordinate:
+    """The dihedral angle, for a style that divides by the sine of an arc cosine however small that is."""
+    phi = torsion(arms, as_lammps)
+    if not as_lammps:
+        return phi
+    blur = phi.blur / np.maximum(np.abs(np.sin(phi.value)), phi.blur)
+    return replace(phi, gradient_blur=np.maximum(phi.gradient_blur, blur))
 
 
 def out_of_plane(arms: list[Floats], first: int, second: int, third: int) -> Coordinate:

@@ -37,6 +37,8 @@ def test_the_reference_reproduces_the_case(corpus, sim1, style):
     """LAMMPS only builds the atoms here. Where a case holds a fault of LAMMPS, the reference is asked for that."""
     stem = CASE_NAMES.get(style.name, style.name).replace("/", "_")
     paths = sorted((corpus / "force-styles").glob(f"*{style.kind}-{stem}.yaml"))
+    if stem.startswith("table"):
+        paths += sorted((corpus / "force-styles").glob(f"*{style.kind}-{stem}_[ls]*.yaml"))  # lookup, linear, spline
     assert paths
     for case in map(ForceCase.read, paths):
         sim1.reset()

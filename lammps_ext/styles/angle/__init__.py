@@ -21,8 +21,8 @@ from lammps_ext.styles.angle.mesocnt import Mesocnt
 from lammps_ext.styles.angle.mm3 import Mm3
 from lammps_ext.styles.angle.mwlc import Mwlc
 from lammps_ext.styles.angle.quartic import Quartic
-from lammps_ext.styles.bonded import ByType
 from lammps_ext.styles.angle.table import Table
+from lammps_ext.styles.bonded import ByType
 
 __all__ = [
     "AngleStyle",

@@ -17,6 +17,7 @@ from lammps_ext.styles.bond.nonlinear import Nonlinear
 from lammps_ext.styles.bond.quartic import Quartic
 from lammps_ext.styles.bonded import ByType
 from lammps_ext.styles.bond.table import Table
+from lammps_ext.styles.bonded import ByType
 
 __all__ = [
     "BondStyle",

@@ -1,14 +1,14 @@
 """dihedral_style class2."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import ClassVar, Self
 
 import numpy as np
 
 from lammps_ext.model.arrays import Array, Floats
 from lammps_ext.reference import geometry
-from lammps_ext.reference.term_angles import chain_angles
+from lammps_ext.reference.term_angles import chain_angles, unclamped_torsion
 from lammps_ext.styles.base import register
 from lammps_ext.styles.dihedral.base import DihedralStyle
 
@@ -60,11 +60,7 @@ class Class2(DihedralStyle):
 
     def coordinates(self, arms: list[Floats], as_lammps: bool) -> list[geometry.Coordinate]:
         bonds = geometry.length(arms, 0), geometry.length(arms, 1), geometry.length(arms, 2, 1)
-        phi = geometry.torsion(arms, as_lammps)
-        if as_lammps:  # it divides by the sine of an arc cosine, however small that is
-            blur = phi.blur / np.maximum(np.abs(np.sin(phi.value)), phi.blur)
-            phi = replace(phi, gradient_blur=np.maximum(phi.gradient_blur, blur))
-        return [phi, *chain_angles(arms, as_lammps), *bonds]
+        return [unclamped_torsion(arms, as_lammps), *chain_angles(arms, as_lammps), *bonds]
 
     def energy(self, phi: Array, ijk: Array, jkl: Array, r_ij: Array, r_jk: Array, r_kl: Array) -> Array:
         cosines = [np.cos(n * phi) for n in (1, 2, 3)]

@@ -12,7 +12,7 @@ from lammps_ext.io.text import PathLike
 from lammps_ext.model.arrays import Array, Floats
 from lammps_ext.model.command import Word
 from lammps_ext.reference.geometry import Coordinate
-from lammps_ext.reference.term_angles import chain_angles
+from lammps_ext.reference.term_angles import chain_angles, unclamped_torsion
 from lammps_ext.styles.base import register
 from lammps_ext.styles.dihedral.table import Table
 from lammps_ext.styles.recorded import Words
@@ -40,7 +40,7 @@ class TableCut(Table):
     theta2: float = field(default=180.0, kw_only=True)
 
     def coordinates(self, arms: list[Floats], as_lammps: bool) -> list[Coordinate]:
-        return [*super().coordinates(arms, as_lammps), *chain_angles(arms, as_lammps)]
+        return [unclamped_torsion(arms, as_lammps), *chain_angles(arms, as_lammps)]
 
     def _switch(self, theta: Array) -> Array:
         start, end = np.radians([self.theta1, self.theta2])

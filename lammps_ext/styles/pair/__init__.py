@@ -46,6 +46,7 @@ from lammps_ext.styles.pair.nb3b_harmonic import Nb3bHarmonic
 from lammps_ext.styles.pair.nb3b_screened import Nb3bScreened
 from lammps_ext.styles.pair.soft import Soft
 from lammps_ext.styles.pair.sw import Sw
+from lammps_ext.styles.pair.table import Table
 from lammps_ext.styles.pair.tersoff import Tersoff
 from lammps_ext.styles.pair.tersoff_mod import TersoffMod
 from lammps_ext.styles.pair.tersoff_mod_c import TersoffModC
@@ -57,7 +58,6 @@ from lammps_ext.styles.pair.two_body import TwoBody
 from lammps_ext.styles.pair.vashishta import Vashishta
 from lammps_ext.styles.pair.yukawa import Yukawa
 from lammps_ext.styles.pair.zbl import Zbl
-from lammps_ext.styles.pair.table import Table
 
 __all__ = [
     "Adp",
@@ -108,6 +108,7 @@ __all__ = [
     "Raw",
     "Soft",
     "Sw",
+    "Table",
     "Tersoff",
     "TersoffMod",
     "TersoffModC",

@@ -6,7 +6,7 @@ import itertools
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -88,8 +88,9 @@ class Table(PairStyle):
         interpolation, points, *solvers = part.arguments
         if interpolation == "bitmap":
             raise NotModelledError("bitmap tables are not modelled")
-        read = cache(lambda name, keyword: read_force_table(part.files.get(name, name), keyword))
-        entries = [(types, (read(*words[:2]), *map(to_float, words[2:]))) for types, words in rows]
+        sections = {(words[0], words[1]) for _, words in rows}
+        tables = {(name, key): read_force_table(part.files.get(name, name), key) for name, key in sections}
+        entries = [(types, (tables[words[0], words[1]], *map(to_float, words[2:]))) for types, words in rows]
         return cls(entries, interpolation, to_int(points), solvers)
 
     def blocks(
