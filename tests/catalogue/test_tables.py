@@ -166,3 +166,15 @@ def test_an_angle_derivative_per_radian_is_found(sim1):
     (finding,) = found(checked("\n".join(script)), "table")
     assert "by 98." in finding.message  # 1 - pi / 180
     assert "per degree" in finding.remedy
+
+
+@pytest.mark.parametrize("name", ["s.restart", "s.data"])
+def test_tables_survive_saving(sim1, name):
+    sim1.load(chains(1))
+    sim1.add(*COARSE["linear"][:3], dihedral.TableCut(TURN, theta1=90))
+    energy = sim1.run(0)["PotEng"][0]
+    sim1.save(name)
+    sim1.reset()
+    sim1.resume(name)
+    assert sim1.run(0)["PotEng"][0] == pytest.approx(energy, rel=1e-12)
+    assert not sim1.check().having("differs")

@@ -15,7 +15,6 @@ from lammps_ext.styles.bond.mm3 import Mm3
 from lammps_ext.styles.bond.morse import Morse
 from lammps_ext.styles.bond.nonlinear import Nonlinear
 from lammps_ext.styles.bond.quartic import Quartic
-from lammps_ext.styles.bonded import ByType
 from lammps_ext.styles.bond.table import Table
 from lammps_ext.styles.bonded import ByType
 

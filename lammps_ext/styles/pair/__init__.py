@@ -116,7 +116,6 @@ __all__ = [
     "Tip4pCut",
     "Tip4pLong",
     "Tip4pLongSoft",
-    "Table",
     "TwoBody",
     "Vashishta",
     "Yukawa",
