@@ -111,3 +111,8 @@ def test_energies_of_single_terms_and_a_restart_file_agree(sim1, style):
     assert not differing(report := sim1.check()), str(report)
     sim1.command("write_restart state.restart\nclear\nread_restart state.restart\nrun 0")
     assert not differing(report := sim1.check()), str(report)
+
+
+def test_the_four_atom_angle_of_amoeba_is_unchecked(sim1):
+    load_one_term(sim1, angle.Amoeba(1, 0, 108.5, 48.7, 0, 0, 0, 0))
+    assert any("pflag 1" in check.reason for check in sim1.check().having("unchecked"))

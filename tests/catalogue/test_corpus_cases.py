@@ -17,6 +17,7 @@ from lammps_ext.verify.forces import compare_quantity
 BENCH = Path(lammps.__file__).parent / "share/lammps/bench"
 STYLES = {name(style): style for style in [*BONDED, *FAULTY, *TWO_BODY, *MANY_BODY] if style.name != "nb3b/screened"}
 STYLES["dihedral charmmfsw"] = dihedral.Charmmfsw(1, 1, 0, 1)  # it has no example that stands alone
+del STYLES["angle amoeba"]  # its case has four-atom angles, which have no reference
 #: The cases that are not named after their style.
 CASE_NAMES = {"lj/charmmfsw/coul/charmmfsh": "lj/charmmfsw/coul/charmmfsw"}
 

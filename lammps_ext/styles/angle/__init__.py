@@ -1,5 +1,6 @@
 """Angle styles."""
 
+from lammps_ext.styles.angle.amoeba import Amoeba
 from lammps_ext.styles.angle.base import AngleStyle, Raw
 from lammps_ext.styles.angle.charmm import Charmm
 from lammps_ext.styles.angle.class2 import Class2
@@ -25,6 +26,7 @@ from lammps_ext.styles.angle.table import Table
 from lammps_ext.styles.bonded import ByType
 
 __all__ = [
+    "Amoeba",
     "AngleStyle",
     "ByType",
     "Charmm",
