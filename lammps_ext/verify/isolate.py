@@ -15,7 +15,7 @@ from lammps_ext.io.numbers import to_float
 from lammps_ext.model.arrays import Ints, norms
 from lammps_ext.model.command import id_ranges, render
 from lammps_ext.model.snapshot import Snapshot
-from lammps_ext.reference.evaluation import Evaluation
+from lammps_ext.reference.evaluation import QUANTITIES, Evaluation
 from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.session.forcefield import live_style, live_sub_styles
 from lammps_ext.session.loading import load_commands
@@ -26,6 +26,8 @@ from lammps_ext.styles.traits import Trait, has_trait
 
 #: A weight that keeps a bonded pair on the neighbour list, as a kspace style does, and adds nothing.
 _NEARLY_ZERO = 1e-200
+#: Results below this come from that weight alone, in any units.
+_RESIDUE = 1e-150
 
 
 def isolated(session: Session, atoms: Snapshot, part: SubStyle, around: ForceSettings) -> Evaluation:
@@ -63,7 +65,16 @@ def isolated(session: Session, atoms: Snapshot, part: SubStyle, around: ForceSet
     elif part.kind == "dihedral" and "charmmfsw" in part.name:  # it wants such a pair style even without weights
         lines += [*_idle_pair(bare, "lj/charmmfsw/coul/charmmfsh", 0.5), "pair_coeff * * 0 1"]
     kinds = f"{part.kind} pair" if around.one_four else part.kind
-    return session.engine.call(evaluate_alone, lines, kinds, bare if direct else None)
+    found: Evaluation = session.engine.call(evaluate_alone, lines, kinds, bare if direct else None)
+    return _without_residue(found) if around.keeps_special else found
+
+
+def _without_residue(found: Evaluation) -> Evaluation:
+    """Zeros for what `_NEARLY_ZERO` leaves where a style has nothing but excluded pairs."""
+    energy, energies, forces, virial = (
+        np.where(np.abs(values) < _RESIDUE, 0.0, values) for values in map(found.quantity, QUANTITIES)
+    )
+    return replace(found, energy=float(energy), energies=energies, forces=forces, virial=virial)
 
 
 def idle_bonded_styles(session: Session) -> list[str]:

@@ -100,6 +100,13 @@ def test_a_sample_of_much_water_keeps_its_molecules_whole(sim1):
     assert stretch.period == pytest.approx(10, rel=0.1)  # fs
 
 
+def test_a_style_beside_the_water_that_has_only_excluded_pairs_agrees(sim1):
+    commands = HYBRID.replace("OW OW lj/cut 0.16 2.5", "OW HW lj/cut 0.1 1 1.0")
+    report = checked(sim1, commands, waters(wobble=0).select(np.arange(3)))
+    assert_forces_agree(report, ["pair"])
+    assert {check.reference for check in report.checks if (check.style, check.quantity) == ("lj/cut", "energy")} == {0}
+
+
 def test_a_misplaced_site_is_caught(sim1, monkeypatch):
     right = kspace.Water.alpha.fget
     monkeypatch.setattr(kspace.Water, "alpha", property(lambda water: 1.02 * right(water)))
