@@ -64,6 +64,16 @@ def expand_after(instance: Instance, segment: Segment, text: str, origin: str) -
         counters.firststep = counters.laststep = counters.beginstep = counters.endstep = 0
 
 
+def expand_on_step(instance: Instance, segment: Segment, step: int, text: str) -> str:
+    """The same as on an earlier step of that run, for formulas that depend on nothing but the step."""
+    counters = _counters(instance)
+    now, counters.ntimestep = counters.ntimestep, step
+    try:
+        return expand_after(instance, segment, text, "")
+    finally:
+        counters.ntimestep = now
+
+
 def has_timed_out(instance: Instance) -> bool:
     """Whether `timer timeout` or `fix halt` makes LAMMPS skip runs."""
     return instance.expand("$(is_timeout())") != "0"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -54,6 +54,18 @@ class Evaluation:
     def aside(self) -> float:
         """Another name for `unbooked_energy`."""
         return self.unbooked_energy
+
+    def scaled(self, factor: float) -> Evaluation:
+        """What the style gives when it is multiplied by a number."""
+        if factor == 1:
+            return self
+        amounts = ("energy", "energies", "forces", "virial", "unbooked_energy", "coulomb_energy")
+        return replace(
+            self,
+            scales={name: abs(factor) * size for name, size in self.scales.items()},
+            slack={name: abs(factor) * size for name, size in self.slack.items()},
+            **{name: factor * getattr(self, name) for name in amounts},
+        )
 
     def quantity(self, name: str) -> Floats:
         """One of `QUANTITIES`."""

@@ -59,6 +59,9 @@ class ForceSettings:
     epsilon and the sigma that dihedral charmm takes from the pair style `one_four_pair`, indexed by type.
 
     `water_shape` has the O-H length and the H-O-H angle, in degrees, by which a TIP4P style places its charge sites.
+    With `needs_angle`, a 1-3 pair is special only if it is one in some angle or dihedral, and with `needs_dihedral` a
+    1-4 pair only if it ends a dihedral. `list_weights` are the weights that shape the neighbour list, where a
+    sub-style has its own. `scale` is the factor of `hybrid/scaled`, which the caller applies to the result.
     """
 
     special_lj: Weights = (0.0, 0.0, 0.0)
@@ -73,11 +76,16 @@ class ForceSettings:
     one_four: tuple[Floats, Floats] | None = field(default=None, compare=False)
     one_four_pair: CharmmPair = CharmmPair()
     water_shape: tuple[float, float] | None = None
+    needs_angle: bool = False
+    needs_dihedral: bool = False
+    list_weights: tuple[Weights, Weights] | None = None
+    scale: float = 1.0
 
     @property
     def unlisted(self) -> Bools:
         """For 0 (not special), 1, 2 and 3 bonds apart: whether such a pair leaves the neighbour list."""
-        both = [lj == coul == 0 for lj, coul in zip(self.special_lj, self.special_coul, strict=True)]
+        weights = self.list_weights or (self.special_lj, self.special_coul)
+        both = [lj == coul == 0 for lj, coul in zip(*weights, strict=True)]
         return np.logical_and([False, *both], not self.keeps_special)
 
 
@@ -85,12 +93,28 @@ class ForceSettings:
 Surroundings = ForceSettings
 
 
+def special_shells(atoms: Snapshot, around: ForceSettings) -> list[Ints]:
+    """The 1-2, 1-3 and 1-4 neighbours that `special_bonds` weighs, each as sorted pairs of rows in both directions."""
+    shells = special_pairs(len(atoms), atoms.index(atoms.bonds[:, 1:]))
+
+    def among(shell: Ints, *ends: Ints) -> Ints:
+        listed = np.sort(atoms.index(np.concatenate(ends)).reshape(-1, 2), axis=1)
+        return shell[np.isin(np.sort(shell, axis=1) @ [len(atoms), 1], listed @ [len(atoms), 1])]
+
+    angles, dihedrals = atoms.terms("angle"), atoms.terms("dihedral")
+    if around.needs_angle:
+        shells[1] = among(shells[1], angles[:, [1, 3]], dihedrals[:, [1, 3]], dihedrals[:, [2, 4]])
+    if around.needs_dihedral:
+        shells[2] = among(shells[2], dihedrals[:, [1, 4]])
+    return shells
+
+
 class BondDistances:
     """Looks up how many bonds lie between two atoms: 1, 2, 3, or 0 for more."""
 
-    def __init__(self, atoms: Snapshot) -> None:
+    def __init__(self, atoms: Snapshot, around: ForceSettings | None = None) -> None:
         self._atoms = atoms
-        shells = special_pairs(len(atoms), atoms.index(atoms.bonds[:, 1:])) if len(atoms.bonds) else []
+        shells = special_shells(atoms, around or ForceSettings()) if len(atoms.bonds) else []
         keys = np.concatenate([*(shell @ [len(atoms), 1] for shell in shells), [len(atoms) ** 2]])
         levels = np.repeat(np.arange(1, len(shells) + 2), [*map(len, shells), 1])
         order = np.argsort(keys)
@@ -126,7 +150,7 @@ def listed_pairs(
     atoms.require_finite()
     if around.type_pairs is not None:
         cutoffs = cutoffs * around.type_pairs
-    bond_distances = BondDistances(atoms)
+    bond_distances = BondDistances(atoms, around)
     reach = float(cutoffs.max()) * (1 + CUTOFF_ROUNDING)
     for pairs in neighbour_blocks(atoms.box, atoms.positions, reach, half, part, parts):
         limits = cutoffs[atoms.types[pairs.i], atoms.types[pairs.j]]

@@ -82,7 +82,7 @@ def nearest(
 
     atoms.require_finite()
     order = Order(np.zeros(len(atoms), complex), np.zeros(len(atoms), np.int64), np.zeros(len(atoms), bool))
-    centres, bond_distances = atoms.box.wrap(atoms.positions)[0], BondDistances(atoms)
+    centres, bond_distances = atoms.box.wrap(atoms.positions)[0], BondDistances(atoms, around)
     left, asked = np.arange(len(atoms) * members.any()), 2 * nnn + 14
     reach = 2 * (atoms.box.volume * nnn / max(members.sum(), 1)) ** (1 / atoms.box.dimension)
     while len(left):

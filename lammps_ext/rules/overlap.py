@@ -217,7 +217,7 @@ def _close_pairs(atoms: Snapshot, limits: Floats, around: ForceSettings, held: B
         for exclusion in around.exclusions:
             close &= ~exclusion.covers(atoms, pairs.i, pairs.j)
         if close.any():
-            bonds_apart = bonds_apart or BondDistances(atoms)
+            bonds_apart = bonds_apart or BondDistances(atoms, around)
             if (close := close & counts_in_full[bonds_apart(pairs)]).any():
                 yield pairs[close]
 

@@ -13,6 +13,7 @@ from lammps_ext.session.outputs import WholeOutputs
 from lammps_ext.session.restart_styles import RestartStyles
 from lammps_ext.session.session import Session
 from lammps_ext.session.stages import Stage
+from lammps_ext.session.varying import VaryingForces
 from lammps_ext.session.workarounds.eam import read_funcfl_first
 from lammps_ext.session.workarounds.hexorder import HexOrders
 from lammps_ext.session.workarounds.mesocnt import Mesocnt
@@ -30,7 +31,7 @@ def new_session(engine: Engine, checking: bool = False, fast_saed: bool = False)
     """
     session = Session(engine)
     session.add_layers(Stage.CHECKS, RememberDefinitions(), KeepFixVirial())
-    session.add_layers(Stage.OBSERVERS, RestartStyles())
+    session.add_layers(Stage.OBSERVERS, RestartStyles(), VaryingForces())
     session.add_layers(Stage.WHOLE_OUTPUTS, WholeOutputs())
     session.add_layers(
         Stage.WORKAROUNDS,

@@ -16,12 +16,13 @@ from lammps_ext.io.numbers import is_number, to_float, to_int
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.switches import NO, YES
 from lammps_ext.reference.force_settings import CharmmPair, Exclusion, ForceSettings
+from lammps_ext.session.run_variables import present_value
 from lammps_ext.session.session import Session
 from lammps_ext.styles.bonded import ByType, merged_styles
 from lammps_ext.styles.pair import LjCharmmCoulLong
 from lammps_ext.styles.pair.charmm import CharmmLj, charmm_factor
 from lammps_ext.styles.pair.coulomb import Coulomb
-from lammps_ext.styles.recorded import Words
+from lammps_ext.styles.recorded import Recorded, Words
 from lammps_ext.styles.registry import plain_name
 from lammps_ext.styles.script_state import ScriptState
 from lammps_ext.styles.style_commands import StyleCommands, SubStyle
@@ -36,7 +37,12 @@ def live_style(session: Session, kind: str) -> str:
 
 def live_sub_styles(session: Session, kind: str) -> list[SubStyle]:
     """The styles of one kind that LAMMPS has now, each with what the commands have said about it."""
-    engine, declared, style = session.engine, session.state.forces[kind], live_style(session, kind)
+    return sub_styles_of(session, session.state.forces[kind])
+
+
+def sub_styles_of(session: Session, declared: StyleCommands) -> list[SubStyle]:
+    """The live styles of one kind, with the coefficients of these commands."""
+    engine, kind, style = session.engine, declared.kind, live_style(session, declared.kind)
     if style == "none":
         return []
     ntypes = engine.call(Instance.setting, "ntypes" if kind == "pair" else f"n{kind}types")
@@ -48,10 +54,7 @@ def live_sub_styles(session: Session, kind: str) -> list[SubStyle]:
         # A bonded style has no settings besides its coefficients, so it is known once they are all given again.
         complete = kind != "pair" and not style.startswith("hybrid") and len(part.coefficients) == ntypes
         return [replace(part, name=style, unknown="" if complete else reason)]
-    parts = [with_numbered_types(part, session.state) for part in declared.sub_styles(ntypes, units, known)]
-    if any(words[1].startswith("adapt") and kind in words for words in session.state.fixes.values()):
-        parts = [replace(part, unknown="fix adapt changes its coefficients") for part in parts]
-    return parts
+    return [with_numbered_types(part, session.state) for part in declared.sub_styles(ntypes, units, known)]
 
 
 def exclusion_rules(setup: ScriptState) -> list[Words]:
@@ -70,7 +73,10 @@ def exclusion_rules(setup: ScriptState) -> list[Words]:
 def special_weights(session: Session) -> ForceSettings:
     """What `special_bonds` does to the neighbour list of the live simulation."""
     needs_special = bool(session.state.having(Trait.KEEPS_SPECIAL, "pair"))
+    given = session.state.latest.get("special_bonds", Recorded())
     return ForceSettings(
+        needs_angle=any(word in YES for word in given.after("angle")),
+        needs_dihedral=any(word in YES for word in given.after("dihedral")),
         special_lj=tuple(session.engine.call(Instance.value, "special_lj")[1:]),
         special_coul=tuple(session.engine.call(Instance.value, "special_coul")[1:]),
         keeps_special=needs_special or live_style(session, "kspace") != "none",
@@ -85,9 +91,6 @@ def _require_terms(session: Session) -> None:
 def neighbour_list_settings(session: Session, atoms: Snapshot) -> ForceSettings:
     """All that decides which pairs are on LAMMPS's neighbour list."""
     setup, engine = session.state, session.engine
-    special = setup.latest.get("special_bonds", ())
-    if any(word in ("angle", "dihedral") and after in YES for word, after in itertools.pairwise(special)):
-        raise NotModelledError("special_bonds angle yes and dihedral yes are not modelled")
     _require_terms(session)
     exclusions = []
     for rule, *names in exclusion_rules(setup):
@@ -113,9 +116,13 @@ def force_settings(session: Session, atoms: Snapshot, part: SubStyle) -> ForceSe
         return _with_one_four(session, atoms, around) if weighted else around
     if "charmmfsw" not in part.name and any("charmmfsw" in name for name in session.state.style_names("pair")):
         dielectric /= charmm_factor(atoms.units)  # that style's Coulomb constant holds for the whole hybrid
-    if "special" in part.modifiers or part.modifiers.get("compute", ("yes",))[0] in NO:
-        raise NotModelledError("pair_modify special and pair_modify compute no are not modelled")
+    if part.modifiers.get("compute", ("yes",))[0] in NO:
+        raise NotModelledError("pair_modify compute no is not modelled")
     around = replace(neighbour_list_settings(session, atoms), dielectric=dielectric)
+    around = _with_own_weights(around, part.modifiers.get("special", ()))
+    if part.factor:
+        is_variable = part.factor.startswith("v_")
+        around = replace(around, scale=present_value(session, part.factor[2:]) if is_variable else to_float(part.factor))
     around = replace(around, water_shape=water_shape(part, lambda kind: live_sub_styles(session, kind)))
     if "coul/long" in part.name or "tip4p/long" in part.name:
         g_ewald, error = splitting(session, to_float(part.arguments[-1]))

@@ -84,6 +84,8 @@ class Session:
         self.templates: dict[str, list[tuple[Path, Entry]]] = {}
         self.found: dict[str, bool] = {}
         self.literals: dict[str, str] = {}
+        #: The values that variables of the force field had on the last step, which `evaluate_in_place` keeps to.
+        self.held_variables: dict[str, float] = {}
         self.forces_current = self.values_current = self.computes_ready = False
         #: Whether the total energy and forces hold the springs that SHAKE turns into for `evaluate_in_place`.
         self.has_shake_springs = False
@@ -205,6 +207,7 @@ class Session:
         elif command.name == "clear":
             self.templates.clear()
             self._features.clear()
+            self.held_variables.clear()
         elif command.name == "shell":
             self.engine.directory_may_have_changed()
 
@@ -255,7 +258,13 @@ class Session:
     def evaluate_in_place(self) -> None:
         """Make energy and forces current without changing the trajectory."""
         self.evaluated_elsewhere()
-        self.engine.call(evaluate_in_place, self.state.replay("min_style", "min_modify"))
+        held = self.held_variables
+        self.unrecorded(*(render("variable", name, "equal", value) for name, value in held.items()))
+        try:
+            self.engine.call(evaluate_in_place, self.state.replay("min_style", "min_modify"))
+        finally:
+            if held and self.engine.alive:
+                self.unrecorded(*(render("variable", name, *self.state.variables[name]) for name in held))
         self.forces_current = self.computes_ready = True
         self.acting_fixes = list(self.state.fixes.values())
         self.has_shake_springs = any(fix.style in CONSTRAINTS for fix in self.state.fixes.values())

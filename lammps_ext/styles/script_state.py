@@ -17,7 +17,6 @@ from lammps_ext.io.numbers import is_number, to_float
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.command import Command, is_type_range, logical_lines, render
 from lammps_ext.model.snapshot import KINDS, TERM_SIZES
-from lammps_ext.model.switches import YES
 from lammps_ext.model.units import DEFAULT_SKINS
 from lammps_ext.styles.data_coefficients import coefficient_rows, merge_labels
 from lammps_ext.styles.recorded import Definition, Recorded, Words
@@ -86,8 +85,6 @@ class ScriptState:
         """
         name, words = command.name, Recorded(command.arguments, command.origin)
         defined = {"fix": self.fixes, "compute": self.computes, "dump": self.dumps}
-        if name in ("fix", "unfix"):
-            self._leave_adapted([self.fixes[words[0]]] if words[0] in self.fixes else [])
         if match := _FORCE_COMMAND.fullmatch(name):
             getattr(self, f"_{match.group(2)}")(match.group(1), words, directory)
         elif name == "clear":
@@ -164,13 +161,6 @@ class ScriptState:
                 numbered[k + 2 : k + 4] = [self.type_number("atom", word) for word in words[k + 2 : k + 4]]
         return tuple(numbered)
 
-    def _leave_adapted(self, fixes: Iterable[Words]) -> None:
-        """Take note that these fixes are gone. What a `fix adapt` has changed stays so, unless it resets it."""
-        for words in fixes:
-            if words[1].startswith("adapt") and Command.of(*words).option("reset") not in YES:
-                for kind in self.forces.keys() & {*words[3:]}:
-                    self.forces[kind].unknown = "fix adapt has changed its coefficients"
-
     def _style(self, kind: str, words: Recorded, directory: PathLike) -> None:
         old = self.forces[kind]
         self.forces[kind] = new = StyleCommands(kind, words[0], words[1:], origin=words.origin)
@@ -230,7 +220,6 @@ class ScriptState:
     def _write_restart(self, pattern: str) -> None:
         self.restarts.pop(pattern, None)
         self.restarts[pattern] = copy.deepcopy(ScriptState(self.units, self.forces, self.labels, sources=self.sources))
-        self.restarts[pattern]._leave_adapted(self.fixes.values())
         if len(self.restarts) > _MAX_RESTARTS:
             del self.restarts[next(iter(self.restarts))]
 

@@ -92,8 +92,8 @@ class SubStyle:
         interaction: Interaction = style.assemble(self)
         return interaction
 
-    def commands(self) -> list[str]:
-        """Commands that set up this style alone, on the types that it has here."""
+    def commands(self, scale: float | None = None) -> list[str]:
+        """Commands that set up this style alone, on the types that it has here. `pair_modify special` is left out."""
         width = 2 if self.kind == "pair" else 1
         named = [self.name] if self.hybrid else []
         every = itertools.combinations_with_replacement(range(1, self.ntypes + 1), width) if self.hybrid else ()
@@ -102,11 +102,16 @@ class SubStyle:
         # So do idle bonds, since LAMMPS asks each type for its length.
         filler = {"pair": ("zero", 1e-9), "bond": ("zero",)}.get(self.kind, ()) if idle else ()
         lines = [render(f"{self.kind}_style", *["hybrid"] * len(named), self.name, *self.arguments, *filler)]
-        lines += [render("pair_modify", keyword, *values) for keyword, values in self.modifiers.items()]
+        if scale is not None:
+            others = (1, *filler) if filler else ()
+            lines = [render("pair_style", "hybrid/scaled", scale, self.name, *self.arguments, *others)]
+        lines += [render("pair_modify", key, *values) for key, values in self.modifiers.items() if key != "special"]
         for row in self.rows:
             place = width + file_place(self.name)
             words = [self.files.get(word, word) if k == place else word for k, word in enumerate(row)]
             lines.append(render(f"{self.kind}_coeff", *words[:width], *named, *words[width:]))
+        if scale is not None:  # there, a further style does not replace the one before
+            lines += [render("pair_coeff", *types, "none") for types in idle]
         return lines + [render(f"{self.kind}_coeff", *types, "zero" if filler else "none") for types in idle]
 
 
@@ -134,6 +139,10 @@ class StyleCommands:
     @property
     def hybrid(self) -> bool:
         return self.style.startswith("hybrid")
+
+    @property
+    def is_scaled(self) -> bool:
+        return plain_name(self.style) == "hybrid/scaled"
 
     def add_row(self, types: Words, values: Words, origin: str = "") -> None:
         """Take note of a coefficient command. One for all types replaces the earlier rows for the same term."""
@@ -176,7 +185,8 @@ class StyleCommands:
         if not self.hybrid:
             return [] if self.style == "none" else [(self.style, self.arguments)]
         starts = [k for k, word in enumerate(self.arguments) if word in known]
-        spans = itertools.pairwise([*starts, len(self.arguments)])
+        ends = [*(start - self.is_scaled for start in starts[1:]), len(self.arguments)]  # a factor precedes its style
+        spans = zip(starts, ends, strict=False)
         return [(self.arguments[start], self.arguments[start + 1 : end]) for start, end in spans]
 
     def sub_styles(self, ntypes: int, units: str | None, known: Collection[str]) -> list[SubStyle]:
@@ -202,7 +212,7 @@ class StyleCommands:
                 for types in selected:
                     cross_terms[owner].setdefault(types, {})[words[0]] = words[1:]
                 continue
-            if owner is None or "overlay" not in self.style:
+            if owner is None or not ("overlay" in self.style or self.is_scaled):
                 for table, types in itertools.product(tables, selected):
                     table.pop(types, None)
             if owner is not None:
@@ -212,8 +222,9 @@ class StyleCommands:
                 tables[owner].update(dict.fromkeys(selected, words))
             assigned.update(selected)
         unset = set(itertools.combinations(range(1, ntypes + 1), 2)) - assigned if width == 2 else set()
-        if self.hybrid and plain_name(self.style) not in ("hybrid", "hybrid/overlay"):
+        if self.hybrid and plain_name(self.style) not in ("hybrid", "hybrid/overlay", "hybrid/scaled"):
             unknown = f"{self.kind}_style {self.style} is not modelled"
+        factors = [before for before, word in itertools.pairwise(self.arguments) if word in known]
         parts = []
         for k, (name, arguments) in enumerate(styles):
             repeat = names[: k + 1].count(name) if names.count(name) > 1 else 0
@@ -229,6 +240,7 @@ class StyleCommands:
                     repeat=repeat,
                     unknown=unknown,
                     resettled=self.resettled,
+                    factor=factors[k] if self.is_scaled else "",
                     cross_terms=cross_terms[k],
                 )
             )
@@ -246,7 +258,7 @@ class StyleCommands:
         return (places[0] if places else None), words[1:]
 
     def _modifiers(self, name: str, repeat: int) -> dict[str, Words]:
-        settings = {}
+        settings: dict[str, Words] = {}
         for words in self.modifiers:
             if words[0] == "pair":
                 skip = 3 if words[2:3] and words[2].isdigit() else 2
@@ -255,7 +267,8 @@ class StyleCommands:
                 words = words[skip:]
             while words:
                 end = 1 + _MODIFIER_WIDTHS.get(words[0], 1)
-                settings[words[0]], words = words[1:end], words[end:]
+                earlier = settings.get("special", ()) if words[0] == "special" else ()  # lj and coul add up
+                settings[words[0]], words = earlier + words[1:end], words[end:]
         return settings
 
 

@@ -14,6 +14,7 @@ from lammps_ext.session.session import Send, Session
 from lammps_ext.session.stages import Stage
 from lammps_ext.styles.traits import Trait
 from lammps_ext.styles.view import Share
+from lammps_ext.verify.adapted import check_last_step
 from lammps_ext.verify.computes import check_computes, check_fixes
 from lammps_ext.verify.defaults import Defaults
 from lammps_ext.verify.forces import check_forces
@@ -55,6 +56,7 @@ def check_now(session: Session, thorough: bool = False) -> Report:
 def check_state(view: LiveView, costly: bool | None = None) -> Report:
     """Compare what depends on where the atoms are."""
     report = Report(check_molecule_ids(view.session, view.atoms))  # the references' exclusions rest on LAMMPS's IDs
+    report.extend(check_last_step(view))
     report.extend(check_forces(view))
     report.extend(check_kspace(view))
     check_total(view, report)

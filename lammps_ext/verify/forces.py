@@ -12,10 +12,9 @@ from lammps_ext.engine.atoms import special_lists
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.probe import live_energy
 from lammps_ext.errors import InputError, KnownFaultError, LammpsError, LammpsWarning, NotModelledError
-from lammps_ext.model.bond_graph import special_pairs
 from lammps_ext.model.snapshot import TERM_SIZES, Snapshot
 from lammps_ext.reference.evaluation import QUANTITIES, TOLERANCE, Evaluation
-from lammps_ext.reference.force_settings import ForceSettings
+from lammps_ext.reference.force_settings import ForceSettings, special_shells
 from lammps_ext.reference.sharing import shared_reference
 from lammps_ext.session.current import make_energy_current
 from lammps_ext.session.forcefield import (
@@ -34,6 +33,7 @@ from lammps_ext.verify.compare import VIRIAL_COMPONENTS, Subject
 from lammps_ext.verify.computes import compare_expected
 from lammps_ext.verify.isolate import isolated
 from lammps_ext.verify.report import Check, Report
+from lammps_ext.verify.setting_faults import setting_fault
 
 KNOWN_FAULT = "a known fault of LAMMPS: "
 _OTHER_STATE = "it was taken from a scratch copy, whose energy is not that of the live simulation"
@@ -76,8 +76,9 @@ def _check_part(view: LiveView, part: SubStyle, subject: Subject, report: Report
         return [subject.verdict("differs", "LAMMPS has positions that are NaN or infinite", "positions")]
     obstacle = make_energy_current(session) or _booked_together(session, part)
     around = force_settings(session, atoms, part)
-    reference = shared_reference(session.engine.shared, interaction, atoms, around)
-    reference = replace(reference, notes=(*reference.notes, *session.state.sources.get(part.kind, ())))
+    reference = shared_reference(session.engine.shared, interaction, atoms, around).scaled(around.scale)
+    factor = [f"hybrid/scaled multiplies it by {around.scale:g}"] if part.factor else []
+    reference = replace(reference, notes=(*reference.notes, *session.state.sources.get(part.kind, ()), *factor))
     for message in reference.warnings:
         report.warn(message)
     try:
@@ -91,7 +92,7 @@ def _check_part(view: LiveView, part: SubStyle, subject: Subject, report: Report
     if obstacle:
         checks[0] = replace(checks[0], reason=f"the energy is that of a scratch copy: {obstacle}")
     else:
-        scratch, checks[0] = checks[0], _live_check(session, part, subject, reference, checks[0], report)
+        scratch, checks[0] = checks[0], _live_check(session, part, subject, reference, checks[0], report, around.scale)
         if scratch.status == "agrees" and checks[0].status != "agrees":
             checks[1:] = [
                 subject.verdict("unchecked", _OTHER_STATE, c.quantity) if c.status == "agrees" else c
@@ -107,13 +108,17 @@ def _check_part(view: LiveView, part: SubStyle, subject: Subject, report: Report
     differs = any(check.status == "differs" for check in checks)
     style = interaction.styles[0][1] if isinstance(interaction, ByType) else interaction
     if differs and (fault := getattr(style, "fault", "")):
-        faulty = session.engine.once(lambda: cast(Any, interaction).reference(atoms, around, faulty=True))
+        faulty = session.engine.once(
+            lambda: cast(Any, interaction).reference(atoms, around, faulty=True).scaled(around.scale)
+        )
         if not _differing(subject, lammps, faulty):
             explained = _differing(subject, lammps, reference)
             return [
                 replace(c, reason=f"{KNOWN_FAULT}{fault}") if c.status == "differs" and c.quantity in explained else c
                 for c in checks
             ]
+    if differs and part.kind == "pair" and (fault := setting_fault(view, around, lammps, reference)):
+        return [replace(c, reason=f"{KNOWN_FAULT}{fault}") if c.status == "differs" else c for c in checks]
     if differs and (doubt := _doubt(session, atoms, reference, around, part)):
         view.shares[-1] = replace(view.shares[-1], reference=None, lammps=None)
         checks = [subject.verdict("unchecked", doubt, c.quantity) if c.status == "differs" else c for c in checks]
@@ -155,7 +160,13 @@ def compare_quantity(subject: Subject, name: str, lammps: object, reference: Eva
 
 
 def _live_check(
-    session: Session, part: SubStyle, subject: Subject, reference: Evaluation, scratch: Check, report: Report
+    session: Session,
+    part: SubStyle,
+    subject: Subject,
+    reference: Evaluation,
+    scratch: Check,
+    report: Report,
+    scale: float,
 ) -> Check:
     """The energy of the live simulation, which shows state that the commands do not."""
     if part.hybrid or part.kind != "pair":
@@ -167,7 +178,8 @@ def _live_check(
             compute = f"pair {part.name} {part.repeat or ''}"
         elif part.hybrid:
             compute, index = part.kind, part.position
-        return compare_quantity(subject, "energy", session.engine.call(live_energy, compute, index), reference)
+        unscaled = session.engine.call(live_energy, compute, index)  # the total force shows the live factor
+        return compare_quantity(subject, "energy", scale * unscaled, reference)
 
     check = compared()
     if check.status == "agrees" or scratch.status == "differs":
@@ -197,7 +209,7 @@ def _doubt(session: Session, atoms: Snapshot, reference: Evaluation, around: For
     if reference.borderline:
         return "some terms lie exactly on their cutoff or threshold, or so near a straight line that rounding decides"
     if part.kind == "pair" and len(atoms.bonds):
-        derived = special_pairs(len(atoms), atoms.index(atoms.bonds[:, 1:]))
+        derived = special_shells(atoms, around)
         weights = zip(around.special_lj, around.special_coul, strict=True)
         for ours, theirs, weight in zip(derived, session.engine.call(special_lists), weights, strict=True):
             if weight != (1, 1) and not np.array_equal(atoms.ids[ours], theirs):

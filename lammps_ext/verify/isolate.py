@@ -33,6 +33,8 @@ _RESIDUE = 1e-150
 def isolated(session: Session, atoms: Snapshot, part: SubStyle, around: ForceSettings) -> Evaluation:
     """What LAMMPS gives for this style alone, on the session's ranks."""
     bare = _stripped(atoms, part)
+    if around.needs_angle or around.needs_dihedral:
+        bare = _with_angles_and_dihedrals(bare, atoms)
     style = atom_style_for(bare)
     path = session.engine.folder / "isolated.data"
     # Atoms that have only a type and a place, and that no command names, need not pass through the file.
@@ -44,9 +46,7 @@ def isolated(session: Session, atoms: Snapshot, part: SubStyle, around: ForceSet
     if part.name.endswith("/omp") and not any(line.startswith("package omp") for line in lines):
         lines.insert(0, "package omp 1")
     if part.kind == "pair":
-        floor = _NEARLY_ZERO if around.keeps_special else 0.0
-        lj = [weight or floor for weight in around.special_lj]
-        lines.append(render("special_bonds", "lj", *lj, "coul", *around.special_coul))
+        lines.append(_special_bonds(around))
     else:  # dihedral charmm wants no 1-4 pairs from the pair style
         lines.append(f"special_bonds lj/coul 1 1 {0 if around.one_four else 1}")
     lines += load_commands(bare, style, path).values()
@@ -59,7 +59,7 @@ def isolated(session: Session, atoms: Snapshot, part: SubStyle, around: ForceSet
         lines += [*_idle_pair(bare, "zero"), "pair_coeff * *"]
     if has_trait(part.kind, part.name, Trait.NEEDS_GEOMETRY):
         lines += [_water_reach(bare, part, around), *idle_bonded_styles(session)]
-    lines += [*part.commands(), *_electrostatics(bare, around)]
+    lines += [*part.commands(around.scale if part.factor else None), *_electrostatics(bare, around)]
     if around.one_four:
         lines += _one_four_source(session, bare, around)
     elif part.kind == "dihedral" and "charmmfsw" in part.name:  # it wants such a pair style even without weights
@@ -75,6 +75,22 @@ def _without_residue(found: Evaluation) -> Evaluation:
         np.where(np.abs(values) < _RESIDUE, 0.0, values) for values in map(found.quantity, QUANTITIES)
     )
     return replace(found, energy=float(energy), energies=energies, forces=forces, virial=virial)
+
+
+def _special_bonds(around: ForceSettings) -> str:
+    unlisted = around.unlisted[1:]
+    lj = [weight or (0.0 if gone else _NEARLY_ZERO) for weight, gone in zip(around.special_lj, unlisted, strict=True)]
+    angle, dihedral = ("yes" if needed else "no" for needed in (around.needs_angle, around.needs_dihedral))
+    return render("special_bonds", "lj", *lj, "coul", *around.special_coul, "angle", angle, "dihedral", dihedral)
+
+
+def _with_angles_and_dihedrals(bare: Snapshot, atoms: Snapshot) -> Snapshot:
+    """They decide which pairs are special, even those that are switched off."""
+    return bare.replace(
+        angles=np.abs(atoms.terms("angle")),
+        dihedrals=np.abs(atoms.terms("dihedral")),
+        type_counts={**bare.type_counts, **{kind: atoms.type_counts[kind] for kind in ("angle", "dihedral")}},
+    )
 
 
 def idle_bonded_styles(session: Session) -> list[str]:

@@ -72,7 +72,7 @@ def _declared(view: LiveView, name: str) -> KspaceStyle:
     if plain_name(view.script.latest.get("kspace_style", ("",))[0]) != plain_name(name):
         raise NotModelledError("it was set by a command that cannot be followed from outside LAMMPS")
     for fix in view.script.fixes.values():
-        if fix.style == "tune/kspace" or (fix.style.startswith("adapt") and "kspace" in fix):
+        if fix.style == "tune/kspace":
             raise NotModelledError(f"fix {fix.style} changes it")
     view.atoms.require_finite()
     style: KspaceStyle = cls.of_view(view)

@@ -23,7 +23,7 @@ from lammps_ext.verify.report import Check, Report
 _LEAVE_FORCES = re.compile(
     r"nve(/limit|/noforce)?|n(ve|vt|pt|ph)(/sphere|/asphere)?|temp/(berendsen|rescale|csvr|csld)|momentum"
     r"|ave/(time|atom|chunk|histo|histo/weight|correlate|correlate/long)|print|vector|halt|store/(state|force)"
-    r"|property/atom|wall/reflect|box/relax"
+    r"|property/atom|wall/reflect|box/relax|adapt(/fep)?"
 )
 #: Fixes that change the forces on the atoms of their own group only.
 _PUSH_THEIR_GROUP = re.compile(

@@ -197,7 +197,7 @@ def test_hybrids_and_exclusions(sim, overlay):
     [
         ("pair_coeff 1 1 1 1 2.0\npair_style lj/cut 2.2", "repeated"),
         ("pair_modify compute no", "not modelled"),
-        ("variable e equal 2\nfix a all adapt 1 pair lj/cut epsilon 1 1 v_e", "fix adapt"),
+        ("variable e equal vol\nfix a all adapt 1 pair lj/cut epsilon 1 1 v_e\nrun 0", "fix adapt"),
     ],
 )
 def test_what_is_not_modelled_is_unchecked(sim1, commands, cause):

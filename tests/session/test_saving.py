@@ -17,7 +17,7 @@ BONDED = "atom_style bond\n" + MELT.replace(
 )
 BONDED += "bond_style harmonic\nbond_coeff * 50 1.0\ncreate_bonds single/bond 1 1 2\ncreate_bonds single/bond 2 3 4\n"
 OVERLAY = "pair_style hybrid/overlay lj/cut 2.5\npair_coeff * * lj/cut 1 1\n"
-ADAPTED = MELT + "variable e equal ramp(1,2)\nfix a all adapt 1 pair lj/cut epsilon * * v_e\nrun 5\nunfix a\n"
+ADAPTED = MELT + "variable e equal ramp(1,2)+0*vol\nfix a all adapt 1 pair lj/cut epsilon * * v_e\nrun 5\nunfix a\n"
 PUSH = "fix a all addforce 1 0 0\n"
 HISTORIES = {
     "an isotope's mass": COPPER + "mass 1 65",

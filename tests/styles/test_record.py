@@ -5,6 +5,7 @@ from support import assert_all_agree, differing, write
 
 from lammps_ext import Simulation, pair
 from lammps_ext.model.switches import NO, YES
+from lammps_ext.session.forcefield import special_weights
 
 MIXTURE = """
 lattice fcc 0.8442
@@ -33,7 +34,7 @@ def test_every_spelling_of_a_switch(sim1, yes, no):
     assert sim1.run(0)["E_tail"][0] < 0
     assert_all_agree(sim1.check())
     sim1.command(f"special_bonds angle {yes}")
-    assert "angle yes" in reasons(sim1.check())
+    assert special_weights(sim1.session).needs_angle
     wrapper = pair.LjCut({(1, 1): (1, 1)}, cutoff=2.5, tail=yes, shift=no)
     assert (wrapper.tail, wrapper.shift) == (True, False)
 

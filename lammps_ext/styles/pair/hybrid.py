@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import itertools
+import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass
 
 from lammps_ext.errors import InputError, LammpsWarning
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.command import Word, is_plain, is_type_range, render, spell, type_range
-from lammps_ext.styles.base import Wrapper, settle, settle_flags
+from lammps_ext.styles.base import Wrapper, real, settle, settle_flags
 from lammps_ext.styles.pair.base import PairStyle
 from lammps_ext.styles.style_commands import keep_tail
 
@@ -58,22 +59,42 @@ def _left_to_mixing(style: PairStyle) -> list[tuple[str, str]]:
     return [types for types in itertools.combinations(like, 2) if not _covers(rows, types)]
 
 
+def _scale(value: float | str) -> float | str:
+    if isinstance(value, str) and re.fullmatch(r"v_\w+", value, re.ASCII):
+        return value
+    return real("a scale that is not 'v_name'", value)
+
+
 @dataclass(frozen=True)
 class Hybrid(Wrapper):
     """`pair_style hybrid`, where a later style takes a pair of types from an earlier one, or `hybrid/overlay`.
 
     >>> Hybrid([Raw("zero", [3.0], [("*", "*")]), Raw("soft", [1.0], [(1, 1, 5.0)])], overlay=True).commands()
     ['pair_style hybrid/overlay zero 3.0 soft 1.0', 'pair_coeff * * zero', 'pair_coeff 1 1 soft 5.0']
+
+    With `scales`, a number or "v_name" for each style, it is `hybrid/scaled`: an overlay, E = sum of scale_k E_k.
+
+    >>> Hybrid([Raw("zero", [3.0]), Raw("soft", [1.0])], scales=[0.5, "v_lambda"]).commands()
+    ['pair_style hybrid/scaled 0.5 zero 3.0 v_lambda soft 1.0']
     """
 
     styles: Sequence[PairStyle]
     overlay: bool = False
+    scales: Sequence[float | str] | None = None
 
     def __post_init__(self) -> None:
         settle(self, styles=tuple(self.styles))
         settle_flags(self)
         if not self.styles or not all(isinstance(style, PairStyle) for style in self.styles):
             raise InputError("a hybrid needs a list of one or more pair styles")
+        if self.scales is not None:
+            if (
+                isinstance(self.scales, str)
+                or not isinstance(self.scales, Sized)
+                or len(self.scales) != len(self.styles)
+            ):
+                raise InputError(f"give one scale for each of the {len(self.styles)} styles, not {self.scales!r}")
+            settle(self, scales=tuple(map(_scale, self.scales)), overlay=True)
         for style in self.styles if self.overlay else ():
             others = [row for other in self.styles if other is not style for row in other.rows()]
             if lost := [types for types in _left_to_mixing(style) if _covers(others, types)]:
@@ -89,8 +110,10 @@ class Hybrid(Wrapper):
 
     def commands(self, directory: PathLike = "") -> list[str]:
         names = [style.name for style in self.styles]
-        words = [word for style in self.styles for word in (style.name, *style.settings())]
-        lines = [render("pair_style", "hybrid/overlay" if self.overlay else "hybrid", *words)]
+        words: list[Word] = ["hybrid/scaled" if self.scales else "hybrid/overlay" if self.overlay else "hybrid"]
+        for k, style in enumerate(self.styles):
+            words += [*(self.scales or ())[k : k + 1], style.name, *style.settings()]
+        lines = [render("pair_style", *words)]
         tail = []
         for k, style in enumerate(self.styles):
             repeat = names[: k + 1].count(style.name) if names.count(style.name) > 1 else 0
