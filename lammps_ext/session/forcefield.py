@@ -146,6 +146,19 @@ def _with_one_four(session: Session, atoms: Snapshot, around: ForceSettings) -> 
     return around
 
 
+def _with_own_weights(around: ForceSettings, words: Words) -> ForceSettings:
+    """With the weights of `pair_modify special`, which come as a keyword and three numbers, any number of times."""
+    if words:
+        around = replace(around, list_weights=(around.special_lj, around.special_coul))
+    for k in range(0, len(words), 4):
+        first, second, third = map(to_float, words[k + 1 : k + 4])
+        if words[k] in ("lj", "lj/coul"):
+            around = replace(around, special_lj=(first, second, third))
+        if words[k] in ("coul", "lj/coul"):
+            around = replace(around, special_coul=(first, second, third))
+    return around
+
+
 def splitting(session: Session, cutoff: float) -> tuple[float, float]:
     """The Ewald parameter g, and its relative error. Unless a command sets it, LAMMPS tells it only on the screen."""
     words = [word for words in session.state.kept.get("kspace_modify", []) for word in words]

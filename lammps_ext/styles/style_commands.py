@@ -73,6 +73,8 @@ class SubStyle:
     unknown: str = ""
     resettled: bool = False
     cross_terms: dict[Types, dict[str, Words]] = field(default_factory=dict)
+    #: In `hybrid/scaled`, the number or the variable that it is multiplied by.
+    factor: str = ""
 
     @property
     def type_pairs(self) -> Bools:
