@@ -122,7 +122,9 @@ def force_settings(session: Session, atoms: Snapshot, part: SubStyle) -> ForceSe
     around = _with_own_weights(around, part.modifiers.get("special", ()))
     if part.factor:
         is_variable = part.factor.startswith("v_")
-        around = replace(around, scale=present_value(session, part.factor[2:]) if is_variable else to_float(part.factor))
+        around = replace(
+            around, scale=present_value(session, part.factor[2:]) if is_variable else to_float(part.factor)
+        )
     around = replace(around, water_shape=water_shape(part, lambda kind: live_sub_styles(session, kind)))
     if "coul/long" in part.name or "tip4p/long" in part.name:
         g_ewald, error = splitting(session, to_float(part.arguments[-1]))

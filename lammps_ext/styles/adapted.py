@@ -26,8 +26,8 @@ _WIDTHS = {"pair": 5, "bond": 4, "angle": 4, "dihedral": 4, "improper": 4, "kspa
 ANGLES = ("theta0", "phi0", "chi0")
 #: The bonded styles that keep their coefficients as they are given, so that setting one does what the manual says.
 BONDED_STYLES = {
-    "bond": ("class2", "fene", "gromos", "harmonic", "mm3", "morse"),
-    "angle": ("charmm", "cosine", "cosine/squared", "fourier", "harmonic", "mm3", "quartic"),
+    "bond": ("class2", "fene", "gromos", "harmonic", "morse"),
+    "angle": ("charmm", "cosine", "cosine/squared", "fourier", "harmonic", "quartic"),
     "dihedral": ("quadratic",),
     "improper": ("harmonic",),
 }
