@@ -57,9 +57,10 @@ def test_a_negative_shift_needs_the_skin(sim1, skin):
     assert any("negative shift" in warning for warning in report.warnings)
 
 
-@pytest.mark.parametrize("file", ["SiC_1989.tersoff", "SiC_1994.tersoff"])
-def test_entries_that_were_rounded_differently_agree_and_still_catch_an_error(sim1, file):
-    report, (share,) = checked(sim1, f"pair_style tersoff\npair_coeff * * {file} Si C Si")
+@pytest.mark.parametrize("words", ["SiC_1989.tersoff Si C Si", "SiC_1994.tersoff Si C Si", "CdTeZnSeHgS0.sw Cd Te Se"])
+def test_entries_that_were_rounded_differently_agree_and_still_catch_an_error(sim1, words):
+    style = words.split()[0].partition(".")[2]
+    report, (share,) = checked(sim1, f"pair_style {style}\npair_coeff * * {words}")
     assert_all_agree(report, 4)
     assert "last digits" in report.checks[0].reason
     for quantity in QUANTITIES:

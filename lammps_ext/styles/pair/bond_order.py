@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar, Self
 
@@ -17,17 +17,16 @@ from lammps_ext.io.text import PathLike
 from lammps_ext.model.arrays import Array, Ints
 from lammps_ext.model.command import Word
 from lammps_ext.model.snapshot import Snapshot
-from lammps_ext.reference.evaluation import Formula, Tally, derivative
+from lammps_ext.reference import geometry
+from lammps_ext.reference.evaluation import Formula, Tally
 from lammps_ext.reference.many_body import add_bond_orders
 from lammps_ext.reference.neighbours import Pairs
 from lammps_ext.styles.base import real, settle
-from lammps_ext.styles.pair.many_body import Entry, ManyBody, Tables, lopsided_pairs, refuse_lopsided
+from lammps_ext.styles.pair.many_body import Entry, ManyBody, Tables, allow_either, is_uneven, pair_mismatch
 from lammps_ext.styles.pair.triplet_table import Values
 from lammps_ext.styles.style_commands import SubStyle
 from lammps_ext.styles.traits import Trait
 
-#: Two entries whose repulsions differ by more than this fraction were not just rounded differently.
-_ROUNDED_ENTRIES = 1e-3
 _BEYOND_THE_LIST = (
     "a negative shift lengthens the Tersoff cutoff, but LAMMPS's neighbour list does not grow with it: some bonds are "
     "found only through the skin, and are lost if that is thinner than the shift"
@@ -103,13 +102,14 @@ class BondOrder(ManyBody):
             influence = partial(self.influence, p=Entry(tables, i, j, k))
             return lambda r_ij, r_ik, cosine: influence(r_ij + self.shift, r_ik + self.shift, cosine)
 
-        lopsided = lopsided_pairs(tables, self._repulsion)
+        mismatches = pair_mismatch(tables, self._repulsion)
         cutoffs = np.where(tables["cutoff"] > 0, tables["cutoff"] - self.shift, 0)
         for pairs in neighbours(cutoffs.max(axis=1)):
             add_bond_orders(tally, pairs, types, cutoffs, phi_for, theta_for)
             i, j = types[pairs.i], types[pairs.j]
-            if np.any(uneven := lopsided[i, j] & (pairs.r < cutoffs[i, j, j])):
-                self._allow_either_entry(tally, pairs[uneven], types, tables)
+            bonded = pairs.r < cutoffs[i, j, j]
+            if is_uneven(mismatches[i, j][bonded], "I J J and J I I"):
+                self._allow_either_entry(tally, pairs[bonded], types, tables)
             if np.any(pairs.r > tables["cutoff"].max()) and _BEYOND_THE_LIST not in tally.warnings:
                 tally.warnings.append(_BEYOND_THE_LIST)
 
@@ -120,21 +120,9 @@ class BondOrder(ManyBody):
 
     def _allow_either_entry(self, tally: Tally, pairs: Pairs, types: Ints, tables: Tables) -> None:
         """The formula takes half of a pair's repulsion from each of its entries, and LAMMPS all from one."""
-        i, j, r = types[pairs.i], types[pairs.j], pairs.r + self.shift
-        forth, back = Entry(tables, i, j, j), Entry(tables, j, i, i)
-
-        def gap(x: Array) -> Array:
-            return np.asarray((self._repulsion(x, forth) - self._repulsion(x, back)) / 2)
-
-        with np.errstate(all="ignore"):
-            energy, force = np.abs(gap(r)), np.abs(derivative(gap, [r], 0))
-        whole_force = forth["A"] * forth["lambda1"] * np.exp(-forth["lambda1"] * r)
-        refuse_lopsided(~(force <= _ROUNDED_ENTRIES * whole_force), "I J J and J I I")
-        tally.allow([pairs.i, pairs.j], energy, force, pairs.r)
-        tally.note(
-            "the entries I J J and J I I differ in their last digits, and LAMMPS takes a pair's repulsion from either; "
-            "the reference allows for both"
-        )
+        i, j, length = types[pairs.i], types[pairs.j], geometry.length([pairs.d], 0)
+        forth, back = (partial(self._repulsion, p=Entry(tables, a, b, b)) for a, b in ((i, j), (j, i)))
+        allow_either(tally, [pairs.i, pairs.j], [replace(length, value=pairs.r + self.shift)], forth, back)
 
 
 def switched(r: Array, p: Entry | Tables, shape: Callable[[Array], Array]) -> Array:
