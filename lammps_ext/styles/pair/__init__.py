@@ -1,6 +1,8 @@
 """Pair styles."""
 
 from lammps_ext.styles.pair.adp import Adp
+from lammps_ext.styles.pair.airebo import Airebo, AireboMorse
+from lammps_ext.styles.pair.rebo import Rebo
 from lammps_ext.styles.pair.base import PairStyle
 from lammps_ext.styles.pair.born import Born
 from lammps_ext.styles.pair.born_coul_dsf import BornCoulDsf
@@ -61,6 +63,9 @@ from lammps_ext.styles.pair.zbl import Zbl
 
 __all__ = [
     "Adp",
+    "Airebo",
+    "AireboMorse",
+    "Rebo",
     "Born",
     "BornCoulDsf",
     "BornCoulLong",
