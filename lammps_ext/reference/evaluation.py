@@ -195,14 +195,6 @@ class Tally:
         self._energies[rows] += energies
         self._scales.energies[rows] += np.abs(energies) if size is None else _finite(size)
 
-    def add_gradients(self, i: Ints, j: Ints, vectors: Floats, gradients: Floats) -> None:
-        """Add the forces of an energy, given its gradient with respect to the vectors from atoms i to atoms j."""
-        for axis in range(3):
-            np.add.at(self._forces[axis], i, gradients[:, axis])
-            np.subtract.at(self._forces[axis], j, gradients[:, axis])
-        self._virial -= vectors.T @ gradients
-        self._scales.add([i, j], np.zeros(len(i)), norms(gradients), norms(vectors))
-
     def add_uniform(self, energy: float, virial: float) -> None:
         """Add an energy that belongs to no atom, and the same to each diagonal part of the virial."""
         self._uniform += energy

@@ -1,7 +1,7 @@
 """The bond order of REBO, in the notation of the appendix of Stuart, Tutein and Harrison (2000).
 
-    b_ij = (p_ij + p_ji) / 2 + pi(N_ij, N_ji, N_conj) + T(N_ij, N_ji, N_conj) sum_kl (1 - cos^2 omega_kijl) w'_ik w'_jl
-    p_ij = (1 + sum_k w_ik g_i(cos theta_jik) exp(lambda_jik) + P_ij(N^C_ij, N^H_ij))^(-1/2)
+b_ij = (p_ij + p_ji) / 2 + pi(N_ij, N_ji, N_conj) + T(N_ij, N_ji, N_conj) sum_kl (1 - cos^2 omega_kijl) w'_ik w'_jl
+p_ij = (1 + sum_k w_ik g_i(cos theta_jik) exp(lambda_jik) + P_ij(N^C_ij, N^H_ij))^(-1/2)
 """
 
 from __future__ import annotations
@@ -35,6 +35,9 @@ _LAMBDA = 4.0
 STRAIGHT = (-1.0, -0.995)
 #: LAMMPS takes a bond weight, a T or a squared sine below this for zero.
 NEGLIGIBLE = 1e-9
+#: What rounding can do to the bond order between knots. Splines that are expanded in powers of their arguments, as
+#: in the file, add up terms of 1e5 and more; the patches of CH.airebo miss each other by up to 6e-11.
+_SPLINE_ROUNDING = 2e-10
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,11 @@ class BondedPairs:
 
     def __init__(self, potential: Potential, network: Network, pairs: Pairs, vectors: tuple[Traced, Traced]) -> None:
         self.potential, self.network, self.pairs = potential, network, pairs
-        self.count, self.singular = len(pairs.i), 0
+        self.count = len(pairs.i)
+        #: How many angles of torsions are so near 0 degrees that rounding decides, and how many near 180.
+        self.singular = self.faded = 0
+        #: For each pair, bounds on the error of LAMMPS's bond order, and of the energy and force that follow from it.
+        self.blur, self.energy_slack, self.force_slack = np.zeros((3, self.count))
         self.first, self.second = network.elements[pairs.i], network.elements[pairs.j]
         self.both_carbon: Bools = (self.first == CARBON) & (self.second == CARBON)
         bonds, (of_pairs, of_bonds) = network.bonds, vectors
@@ -102,11 +109,18 @@ class BondedPairs:
         p_ji, n_ji = self._sigma_pi(self.at_j, self.second, self.first, r)
         at_i, at_j = (sum_by(take(conjugated, arms.bond), arms.pair, self.count) for arms in (self.at_i, self.at_j))
         counts = n_ij, n_ji, 1 + at_i**2 + at_j**2
+        if self.potential.as_lammps:
+            self.blur = _SPLINE_ROUNDING * np.any([value_of(count) % 1 > 0 for count in counts], axis=0)
         radical = sum(
             _spline_where(self.first + self.second == hydrogens, knots[name], *counts)
             for hydrogens, name in enumerate(("piCC", "piCH", "piHH"))
         )
         return (p_ij + p_ji) / 2 + radical + self._dihedral(_spline_where(self.both_carbon, knots["Tij"], *counts))
+
+    def allow(self, slope: Traced, steepness: Floats | float) -> None:
+        """Bound what `blur` does to an energy, given dE/db and how much that grows in a unit of length."""
+        self.energy_slack = self.blur * np.abs(value_of(slope))
+        self.force_slack = self.energy_slack * steepness
 
     def _sigma_pi(self, arms: Arms, centre: Ints, partner: Ints, r: Traced) -> tuple[Traced, Traced]:
         """p_ij and the coordination N_ij, given the elements of i and j."""
@@ -163,6 +177,7 @@ class BondedPairs:
         cosine = value_of(arms.cosine)
         # Nothing fades at 0 degrees, where omega has no limit.
         self.singular += int(np.count_nonzero(wanted[arms.pair] & (cosine > 1 - 1e-6)))
+        self.faded += int(np.count_nonzero(wanted[arms.pair] & (cosine < STRAIGHT[1])))
         return np.flatnonzero(wanted[arms.pair] & (1 - cosine**2 > NEGLIGIBLE))
 
 

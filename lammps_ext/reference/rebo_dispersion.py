@@ -21,8 +21,8 @@ from lammps_ext.reference.evaluation import Tally
 from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.reference.neighbours import Pairs
 from lammps_ext.reference.rebo_bond_order import BondedPairs, Potential
-from lammps_ext.reference.rebo_energy import UNMAPPED, Terms, add_many_body, mapped_pairs
-from lammps_ext.reference.rebo_functions import Traced, cubic_switch, take
+from lammps_ext.reference.rebo_energy import STEEPNESS, UNMAPPED, Terms, add_many_body, mapped_pairs
+from lammps_ext.reference.rebo_functions import Traced, cubic_switch, take, value_of
 from lammps_ext.reference.rebo_network import Network, joined
 
 #: V(r, potential, the elements of i, the elements of j)
@@ -30,6 +30,8 @@ Well = Callable[..., Traced]
 
 #: Two paths whose weights are this close tie, and rounding decides which of them gives the force.
 _TIE = 1e-12
+#: The steepest slope of a cubic switch of width 1.
+_CUBIC_SLOPE = 1.5
 #: About how many close pairs are differentiated at once.
 _BLOCK_PAIRS = 60_000
 
@@ -43,11 +45,11 @@ def lennard_jones(r: Traced, potential: Potential, first: Ints, second: Ints, fa
     return 4 * epsilon * sixth * (sixth - 1) * cubic_switch(x, *fade)
 
 
-def morse(r: Traced, potential: Potential, first: Ints, second: Ints) -> Traced:
-    """V = epsilon ((1 - exp(-alpha (r - r_eq)))^2 - 1)"""
-    epsilon, alpha, r_eq = potential.parameters(first, second, "epsilonM", "alphaM", "reqM")
+def morse(r: Traced, potential: Potential, first: Ints, second: Ints, fade: tuple[float, float]) -> Traced:
+    """V = epsilon ((1 - exp(-alpha (r - r_eq)))^2 - 1), switched off between two multiples of sigma."""
+    epsilon, alpha, r_eq, sigma = potential.parameters(first, second, "epsilonM", "alphaM", "reqM", "sigma")
     decay = anp.exp(-alpha * (r - r_eq))
-    return epsilon * decay * (decay - 2)
+    return epsilon * decay * (decay - 2) * cubic_switch(r / sigma, *fade)
 
 
 def _screened(bonded: BondedPairs, well: Well, paths: Ints) -> Terms:
@@ -55,9 +57,11 @@ def _screened(bonded: BondedPairs, well: Well, paths: Ints) -> Terms:
     weights = anp.concatenate([bonded.bond_weights, [1.0, 0.0]])
     connection = take(weights, paths[0]) * take(weights, paths[1]) * take(weights, paths[2])
     close = cubic_switch(bonded.r, *bonded.parameters("rcLJmin", "rcLJmax"))
-    unbonded = cubic_switch(bonded.bond_order(*bonded.parameters("rcmin")), *bonded.parameters("bLJmin", "bLJmax"))
-    energy = well(bonded.r, bonded.potential, bonded.first, bonded.second)
-    return (1 - connection) * energy * (1 - close * (1 - unbonded)), [bonded.pairs.i, bonded.pairs.j]
+    order, (low, high) = bonded.bond_order(*bonded.parameters("rcmin")), bonded.parameters("bLJmin", "bLJmax")
+    energy = (1 - connection) * well(bonded.r, bonded.potential, bonded.first, bonded.second)
+    switching = (value_of(order) > low) & (value_of(order) < high)
+    bonded.allow(switching * energy * close * _CUBIC_SLOPE / (high - low), STEEPNESS / (high - low))
+    return energy * (1 - close * (1 - cubic_switch(order, low, high))), [bonded.pairs.i, bonded.pairs.j]
 
 
 def _strongest_paths(tally: Tally, potential: Potential, near: Network, pairs: Pairs) -> tuple[Floats, Ints]:

@@ -10,7 +10,7 @@ import numpy as np
 from autograd import make_vjp
 
 from lammps_ext.errors import NotModelledError
-from lammps_ext.model.arrays import Array, Floats, Ints
+from lammps_ext.model.arrays import Array, Floats, Ints, norms
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference import geometry
 from lammps_ext.reference.evaluation import Tally
@@ -22,6 +22,8 @@ from lammps_ext.reference.rebo_network import Network
 
 #: The element of an atom that the style leaves alone.
 UNMAPPED = -1
+#: A bound on how fast a coordination, or the logarithm of V_A, changes with a distance, in 1/Angstrom.
+STEEPNESS = 10.0
 
 #: The energy of each term, and the atoms that share it equally.
 Terms = tuple[Traced, list[Ints]]
@@ -39,7 +41,9 @@ def _attraction(bonded: BondedPairs) -> Terms:
     terms = zip(bonded.parameters("B1", "B2", "B3"), bonded.parameters("beta1", "beta2", "beta3"), strict=True)
     strength = sum(b * anp.exp(-beta * bonded.r) for b, beta in terms)
     weight = bonded.potential.weight(bonded.r, bonded.first, bonded.second)
-    return -bonded.bond_order(bonded.r) * weight * strength, [bonded.pairs.i, bonded.pairs.j]
+    order = bonded.bond_order(bonded.r)
+    bonded.allow(strength, STEEPNESS)
+    return -order * weight * strength, [bonded.pairs.i, bonded.pairs.j]
 
 
 def _torsion(bonded: BondedPairs) -> Terms:
@@ -64,6 +68,11 @@ def add_many_body(
         atoms, places = np.unique(np.concatenate(sharers), return_inverse=True)
         tally.add_own(atoms, sum_by(np.tile(value_of(energy) / len(sharers), len(sharers)), places, len(atoms)))
         tally.borderline += bonded.singular
+        if bonded.energy_slack.any():
+            tally.allow([pairs.i, pairs.j], bonded.energy_slack, bonded.force_slack, pairs.r)
+            tally.note("LAMMPS's splines lose digits between their knots, which the reference allows for")
+        if bonded.faded:
+            tally.note("within 5.7 degrees of a straight angle LAMMPS fades torsions out, where the paper has a step")
         return energy
 
     if not len(pairs.i):
@@ -72,7 +81,7 @@ def add_many_body(
         pull_back, energy = make_vjp(energies)((pairs.d.T.copy(), near.bonds.d.T.copy()))
         gradients = pull_back(np.ones(len(energy)))
     for vectors, gradient in zip((pairs, near.bonds), gradients, strict=True):
-        tally.add_gradients(vectors.i, vectors.j, vectors.d, gradient.T)
+        tally.add_forces([vectors.i, vectors.j], [vectors.d], [-gradient.T], norms(gradient.T))
 
 
 def mapped_pairs(

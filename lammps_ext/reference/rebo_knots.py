@@ -1,6 +1,6 @@
 """The knots of the splines P, pi and T in the bond order of REBO and AIREBO.
 
-P is from table 8 of Brenner et al. (2002), with the three knots that Stuart et al. (2000) changed. The knots of pi
+P is from table 8 of Brenner et al. (2002), with the knots that Stuart et al. (2000) changed. The knots of pi
 and T are those of the splines in CH.airebo, which holds them only as rounded polynomials. They are half of
 Brenner's, since Stuart's bond order does not halve them. Each array has the values, then the slopes along each axis.
 """
@@ -22,7 +22,7 @@ _P_CC = {
     (1, 2): 0.006326248241119,
     (2, 1): 0.003179530830731,
 }
-_P_CC_STUART = {(0, 2): -0.0005, (1, 1): -0.01096, (2, 0): -0.027603}
+_P_CC_STUART = {(0, 2): -0.0005, (0, 3): 0.0161253646, (1, 1): -0.01096, (2, 0): -0.027603}
 _P_CH = {
     (0, 1): 0.2093367328250380,
     (0, 2): -0.064449615432525,
@@ -78,7 +78,11 @@ _PI_AND_T = {
             (2, 3): [-0.0223546915],
         },
         {(1, 3): [0, 0.0187723882, 0], (2, 1): [-0.02625, 0, 0, 0, -0.027188], (2, 3): [0, 0.031209]},
-        {(1, 1): [0, -0.0302715, 0], (1, 2): [0, 0, 0, -0.010022, -0.010022, 0], (2, 2): [0] * 3 + [-0.003309] * 5 + [0]},
+        {
+            (1, 1): [0, -0.0302715, 0],
+            (1, 2): [0, 0, 0, -0.010022, -0.010022, 0],
+            (2, 2): [0] * 3 + [-0.003309] * 5 + [0],
+        },
     ),
     "piCH": _tricubic(
         {
@@ -101,7 +105,9 @@ def _knots_of(patches: Floats) -> Floats:
     forms = [patches]
     for axis in range(axes, 2 * axes):
         forms.append(np.insert(polynomial.polyder(patches, axis=axis), 3, 0, axis=axis))
-    return np.reshape([np.sum(form.reshape(powers.shape) * powers, axis=1) for form in forms], (-1, *patches.shape[:axes]))
+    return np.reshape(
+        [np.sum(form.reshape(powers.shape) * powers, axis=1) for form in forms], (-1, *patches.shape[:axes])
+    )
 
 
 def published_knots(file: ReboFile, brenner: bool) -> dict[str, Floats]:

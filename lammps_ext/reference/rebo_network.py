@@ -52,7 +52,7 @@ class Network:
         return cls(bonds[np.argsort(bonds.i, kind="stable")], elements)
 
     def near(self, pairs: Pairs) -> Network:
-        """The part that the energy of some pairs depends on: the bonds of their atoms and of those atoms' neighbours."""
+        """The part that some pairs depend on: the bonds of their atoms and of those atoms' neighbours."""
         ends = np.union1d(pairs.i, pairs.j)
         atoms = np.union1d(ends, self.bonds.j[matches(self.bonds.i, ends)[1]])
         return Network(self.bonds[matches(self.bonds.i, atoms)[1]], self.elements)

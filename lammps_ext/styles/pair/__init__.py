@@ -2,7 +2,6 @@
 
 from lammps_ext.styles.pair.adp import Adp
 from lammps_ext.styles.pair.airebo import Airebo, AireboMorse
-from lammps_ext.styles.pair.rebo import Rebo
 from lammps_ext.styles.pair.base import PairStyle
 from lammps_ext.styles.pair.born import Born
 from lammps_ext.styles.pair.born_coul_dsf import BornCoulDsf
@@ -46,6 +45,7 @@ from lammps_ext.styles.pair.mesocnt import Mesocnt
 from lammps_ext.styles.pair.morse import Morse
 from lammps_ext.styles.pair.nb3b_harmonic import Nb3bHarmonic
 from lammps_ext.styles.pair.nb3b_screened import Nb3bScreened
+from lammps_ext.styles.pair.rebo import Rebo
 from lammps_ext.styles.pair.soft import Soft
 from lammps_ext.styles.pair.sw import Sw
 from lammps_ext.styles.pair.table import Table
@@ -65,7 +65,6 @@ __all__ = [
     "Adp",
     "Airebo",
     "AireboMorse",
-    "Rebo",
     "Born",
     "BornCoulDsf",
     "BornCoulLong",
@@ -111,6 +110,7 @@ __all__ = [
     "Nb3bScreened",
     "PairStyle",
     "Raw",
+    "Rebo",
     "Soft",
     "Sw",
     "Table",

@@ -70,7 +70,7 @@ class Airebo(Hydrocarbon):
 
     def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """Energy, forces and virial from the formula."""
-        from lammps_ext.reference.rebo_dispersion import Well, add_dispersion, lennard_jones, morse
+        from lammps_ext.reference.rebo_dispersion import add_dispersion, lennard_jones, morse
         from lammps_ext.reference.rebo_energy import add_covalent
 
         around, tally = around or ForceSettings(), Tally(atoms.ids)
@@ -78,7 +78,7 @@ class Airebo(Hydrocarbon):
         network = add_covalent(tally, potential, atoms, elements, around, self.torsion)
         if self.lj:
             fade = _DEFAULT_FADE if self.cutoff_min is None else (self.cutoff_min, self.cutoff)
-            well: Well = morse if self.morse else partial(lennard_jones, fade=fade)
+            well = partial(morse if self.morse else lennard_jones, fade=fade)
             add_dispersion(tally, potential, atoms, elements, around, network, well, self.cutoff)
         return tally.result()
 
@@ -93,7 +93,7 @@ class AireboMorse(Airebo):
     """As airebo, with a Morse term in place of the Lennard-Jones term: `AireboMorse("CH.airebo-m", ["C", "H"])`
 
     The potential is that of O'Connor, Andzelm and Robbins, J. Chem. Phys. 142, 024903 (2015). The parameters are
-    those of `Airebo`, but the Morse term is cut off without a switch, so that `cutoff_min` has no effect.
+    those of `Airebo`.
     """
 
     morse = True
