@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -73,14 +74,18 @@ class _Numbers:
 
 def _symmetric(values: Floats) -> Floats:
     """The values for CC, CH and HH as a matrix."""
-    return values[np.array([[0, 1], [1, 2]])]
+    return np.array([values[:2], values[1:]])
 
 
 def read_rebo(path: PathLike, morse: bool = False) -> ReboFile:
     """A file such as CH.rebo or CH.airebo, or with `morse` CH.airebo-m. It is looked for where LAMMPS would look."""
     found = find_potential(path) or path
-    text = read_text(found, MAX_POTENTIAL_TEXT)
-    numbers = _Numbers(found, text)
+    return _parse(found, read_text(found, MAX_POTENTIAL_TEXT), morse)
+
+
+@lru_cache(maxsize=3)
+def _parse(path: PathLike, text: str, morse: bool) -> ReboFile:
+    numbers = _Numbers(path, text)
     by_pair = {name: numbers.by_pair(name) for name in ("rcmin", "rcmax", "rcmaxp")}
     scalars = {name: numbers.one(name) for name in ("smin", "Nmin", "Nmax", "NCmin", "NCmax")}
     by_pair |= {name: numbers.by_pair(name) for name in ("Q", "alpha", "A")}
@@ -89,7 +94,7 @@ def read_rebo(path: PathLike, morse: bool = False) -> ReboFile:
     names = ["rho", "rcLJmin", "rcLJmax", "bLJmin", "bLJmax", "epsilon", "sigma", "epsilonT"]
     by_pair |= {name: numbers.by_pair(name) for name in names + (["epsilonM", "alphaM", "reqM"] if morse else [])}
 
-    angular = {}
+    angular: dict[str, Quintics] = {}
     for splines, count in ((("gC1", "gC2"), 5), (("gH",), 4)):
         numbers.expect(f"the number of knots of {splines[0]}", count)
         edges = numbers.array(f"a knot of {splines[0]}", count)
@@ -102,4 +107,4 @@ def read_rebo(path: PathLike, morse: bool = False) -> ReboFile:
             numbers.expect(f"a lower limit of {name}", 0)
             numbers.expect(f"an upper limit of {name}", count)
         patches[name] = numbers.array(f"a coefficient of {name}", *cells, *[4] * len(cells))
-    return ReboFile(scalars, by_pair, angular, patches, units_tag(found, text))
+    return ReboFile(scalars, by_pair, angular, patches, units_tag(path, text))

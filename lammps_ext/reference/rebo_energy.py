@@ -107,13 +107,15 @@ def add_covalent(
         # An atom is bonded to its own image on both sides.
         forward = np.sign(block.d) @ [4, 2, 1] > 0
         pairs = block[(block.i < block.j) | ((block.i == block.j) & forward)]
-        if around.as_lammps:
-            pairs = pairs[potential.weight(pairs.r, network.elements[pairs.i], network.elements[pairs.j]) > NEGLIGIBLE]
-        first, second = network.elements[pairs.i], network.elements[pairs.j]
-        repulsion = partial(_repulsion, potential=potential, first=first, second=second)
-        tally.add([pairs.i, pairs.j], [pairs.d], [geometry.length([pairs.d], 0)], repulsion)
         near = network.near(pairs)
-        add_many_body(tally, potential, near, pairs, _attraction)
         if torsion:
-            add_many_body(tally, potential, near, pairs[(first == CARBON) & (second == CARBON)], _torsion)
+            between_carbons = (near.elements[pairs.i] == CARBON) & (near.elements[pairs.j] == CARBON)
+            add_many_body(tally, potential, near, pairs[between_carbons], _torsion)
+        if around.as_lammps:
+            pairs = pairs[potential.weight(pairs.r, near.elements[pairs.i], near.elements[pairs.j]) > NEGLIGIBLE]
+        repulsion = partial(
+            _repulsion, potential=potential, first=near.elements[pairs.i], second=near.elements[pairs.j]
+        )
+        tally.add([pairs.i, pairs.j], [pairs.d], [geometry.length([pairs.d], 0)], repulsion)
+        add_many_body(tally, potential, near, pairs, _attraction)
     return network

@@ -8,11 +8,11 @@ Brenner's, since Stuart's bond order does not halve them. Each array has the val
 from __future__ import annotations
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 from lammps_ext.errors import NotModelledError
 from lammps_ext.io.rebo import ReboFile
 from lammps_ext.model.arrays import Floats
+from lammps_ext.reference.rebo_functions import hermite
 
 #: By the numbers of other carbon and hydrogen neighbours.
 _P_CC = {
@@ -34,7 +34,7 @@ _P_CH = {
     (2, 1): -0.3005291724067579,
     (3, 0): -0.307584705066,
 }
-#: How far the rounding of a file's coefficients can move a knot.
+#: How far the rounding of a file's coefficients can move a spline.
 _FILE_ROUNDING = 1e-6
 
 
@@ -97,25 +97,21 @@ _PI_AND_T = {
 }
 
 
-def _knots_of(patches: Floats) -> Floats:
-    """The value and the slopes of each patch of a file at the lowest corner of its cell."""
+def _mismatch(patches: Floats, knots: Floats) -> float:
+    """How far a file's patches are from the spline through some knots, at one point inside each cell."""
     axes = patches.ndim // 2
-    cells = np.indices(patches.shape[:axes]).reshape(axes, -1)
-    powers = (polynomial.polyvander2d if axes == 2 else polynomial.polyvander3d)(*cells, [3] * axes)
-    forms = [patches]
-    for axis in range(axes, 2 * axes):
-        forms.append(np.insert(polynomial.polyder(patches, axis=axis), 3, 0, axis=axis))
-    return np.reshape(
-        [np.sum(form.reshape(powers.shape) * powers, axis=1) for form in forms], (-1, *patches.shape[:axes])
-    )
+    points = np.indices(patches.shape[:axes]).reshape(axes, -1) + np.array([[0.6], [0.7], [0.8]])[:axes]
+    values = patches.reshape(-1, *[4] * axes)
+    for x in points:
+        values = np.einsum("np...,np->n...", values, x[:, None] ** np.arange(4))
+    return float(np.abs(values - hermite(knots, *points)).max())
 
 
 def published_knots(file: ReboFile, brenner: bool) -> dict[str, Floats]:
     """The knots of each spline: Stuart's, or with `brenner` those of REBO. The file must have Stuart's."""
     stuart = {"pCC": _bicubic(_P_CC | _P_CC_STUART), "pCH": _bicubic(_P_CH)} | _PI_AND_T
     for name, patches in file.patches.items():
-        found = _knots_of(patches)
-        if np.abs(found - stuart[name][tuple(map(slice, found.shape))]).max() > _FILE_ROUNDING:
+        if _mismatch(patches, stuart[name]) > _FILE_ROUNDING:
             raise NotModelledError(
                 f"the file's spline {name} is not the published one, which is the only one that is modelled. "
                 "LAMMPS 22 Jul 2025 ignores this part of the file"

@@ -18,7 +18,6 @@ from lammps_ext.model.command import Word
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import Evaluation, Tally
 from lammps_ext.reference.force_settings import ForceSettings
-from lammps_ext.reference.rebo_knots import published_knots
 from lammps_ext.styles.base import register, settle
 from lammps_ext.styles.pair.base import PairStyle
 from lammps_ext.styles.pair.triplet_table import element_map
@@ -63,6 +62,7 @@ class Hydrocarbon(PairStyle):
         """The potential, and the number of the element of each atom type."""
         from lammps_ext.reference.rebo_bond_order import Potential
         from lammps_ext.reference.rebo_energy import UNMAPPED
+        from lammps_ext.reference.rebo_knots import published_knots
 
         if atoms.ntypes > len(self.elements):
             raise InputError(f"there are {atoms.ntypes} atom types, but elements are given for {len(self.elements)}")
