@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -80,11 +81,11 @@ def _symmetric(values: Floats) -> Floats:
 def read_rebo(path: PathLike, morse: bool = False) -> ReboFile:
     """A file such as CH.rebo or CH.airebo, or with `morse` CH.airebo-m. It is looked for where LAMMPS would look."""
     found = find_potential(path) or path
-    return _parse(found, read_text(found, MAX_POTENTIAL_TEXT), morse)
+    return _parse(os.fspath(found), read_text(found, MAX_POTENTIAL_TEXT), morse)
 
 
 @lru_cache(maxsize=3)
-def _parse(path: PathLike, text: str, morse: bool) -> ReboFile:
+def _parse(path: str, text: str, morse: bool) -> ReboFile:
     numbers = _Numbers(path, text)
     by_pair = {name: numbers.by_pair(name) for name in ("rcmin", "rcmax", "rcmaxp")}
     scalars = {name: numbers.one(name) for name in ("smin", "Nmin", "Nmax", "NCmin", "NCmax")}

@@ -40,6 +40,9 @@ def test_the_reference_reproduces_the_case(corpus, sim1, style):
     paths = sorted((corpus / "force-styles").glob(f"*{style.kind}-{stem}.yaml"))
     if stem.startswith("table"):
         paths += sorted((corpus / "force-styles").glob(f"*{style.kind}-{stem}_[ls]*.yaml"))  # lookup, linear, spline
+    if stem.startswith("airebo"):  # with all terms, and with both flags off
+        names = ("airebo_m", "airebo_m00") if style.morse else ("airebo", "airebo_00")
+        paths = [corpus / "force-styles" / f"manybody-pair-{case}.yaml" for case in names]
     assert paths
     for case in map(ForceCase.read, paths):
         sim1.reset()
