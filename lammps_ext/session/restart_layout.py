@@ -213,6 +213,35 @@ def _bonded(write: _Writer, example: Example, ntypes: int, data: bytes) -> Style
     return found
 
 
+def _counted(write: _Writer, example: Example, ntypes: int, data: bytes) -> StyleCommands:
+    """A row is a count and that many terms. All counts come first, and then for each type a list for each number."""
+    count, *words = example.rows[0]
+    if not count.isdigit() or not int(count) or not words or len(words) % int(count):
+        raise _UnreadableError
+
+    def one_term(term: Words) -> bytes:
+        return write(1, example.name, example.arguments, [("1", "1", *term)])[4:]
+
+    term = tuple(words[: len(words) // int(count)])
+    slots = [slot for slot in _slots(term, one_term) if isinstance(slot, _Slot)]
+    rows, place, size = [], 4 * ntypes, len(one_term(term))
+    for number in range(ntypes):
+        terms = int(_Slot(4 * number, "=i").value(data))
+        if not 0 < terms * size <= len(data):
+            raise _UnreadableError
+        moved = [
+            replace(slot, offset=place + terms * slot.offset + k * struct.calcsize(slot.code))
+            for k in range(terms)
+            for slot in slots
+        ]
+        rows.append((str(number + 1), str(terms), *_read(moved, data)))
+        place += terms * size
+    found = StyleCommands(write.kind, example.name, example.arguments, rows)
+    if not write.confirms(ntypes, found, data):
+        raise _UnreadableError
+    return found
+
+
 def _sub_styles(data: bytes, known: Sequence[str]) -> Iterator[tuple[str, bytes]]:
     """The name of each sub-style of a hybrid, and what follows it."""
     names = re.finditer(rb"\0\0\0([a-z][\w/]+)\0", data)
@@ -254,6 +283,7 @@ def read_style(
             with suppress(_UnreadableError, LammpsError):
                 return _hybrid(write, name, list(_sub_styles(data, instance.styles(kind))), examples, data)
         for example in examples.get(name, ()) if ntypes else ():
-            with suppress(_UnreadableError, LammpsError):
-                return (_pair if kind == "pair" else _bonded)(write, example, ntypes, data)
+            for layout in [_pair] if kind == "pair" else [_counted, _bonded]:
+                with suppress(_UnreadableError, LammpsError):
+                    return layout(write, example, ntypes, data)
     return None

@@ -53,6 +53,16 @@ def test_labels_and_the_settings_of_a_hybrid(sim1, tmp_path):
     assert statuses(sim1.check(), "pair", "total") == {"agrees"}
 
 
+def test_types_with_different_numbers_of_terms(sim1, tmp_path):
+    box = "atom_style full\nregion box block 0 9 0 9 0 9\ncreate_box 1 box dihedral/types 2\nmass 1 1\n"
+    rows = [("1", "1", repr(THIRD), "2", "180.0"), ("2", "2", "0.5", "1", "0.0", "0.25", "3", repr(math.pi))]
+    with Simulation() as other:
+        other.command(box + "dihedral_style fourier\n" + "".join(f"dihedral_coeff {' '.join(row)}\n" for row in rows))
+        other.command(f"write_restart {tmp_path}/r")
+    sim1.command(f"read_restart {tmp_path}/r")
+    assert sim1.session.state.forces["dihedral"].rows == rows
+
+
 def test_a_style_that_cannot_be_read_is_unchecked(sim1, tmp_path):
     written(tmp_path / "r", STYLES[:1], "pair_style none\npair_style lj/relres 2 2.5 3 4\npair_coeff * * 1 1 1 1")
     sim1.command(f"read_restart {tmp_path}/r")
