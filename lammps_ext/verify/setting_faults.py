@@ -22,9 +22,12 @@ def setting_fault(view: LiveView, around: ForceSettings, lammps: Evaluation, ref
         return _ONE_SIDED
     if around.scale not in (0, 1) and reference.unbooked_energy:
         excess = reference.unbooked_energy * (1 / around.scale - 1)
-        gaps = {"energy": lammps.energy - reference.energy - excess, "forces": lammps.forces - reference.forces}
+        gaps = {
+            "energy": abs(lammps.energy - reference.energy - excess),
+            "forces": float(np.abs(lammps.forces - reference.forces).max()),
+        }
         limits = {name: TOLERANCE * reference.scales[name] + reference.slack[name] for name in gaps}
-        if all(np.max(np.abs(gap)) <= limits[name] + TOLERANCE * abs(excess) for name, gap in gaps.items()):
+        if all(gap <= limits[name] + TOLERANCE * abs(excess) for name, gap in gaps.items()):
             return _UNSCALED_TAIL
     if around.scale == 0 and lammps.energy and not lammps.energies.any():
         return _UNSCALED_TAIL
