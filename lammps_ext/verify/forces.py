@@ -93,6 +93,9 @@ def _check_part(view: LiveView, part: SubStyle, subject: Subject, report: Report
         checks[0] = replace(checks[0], reason=f"the energy is that of a scratch copy: {obstacle}")
     else:
         scratch, checks[0] = checks[0], _live_check(session, part, subject, reference, checks[0], report, around.scale)
+        if checks[0].status == "differs" and force_settings(session, atoms, part).g_ewald != around.g_ewald:
+            # A fix has changed the box since the last set-up, and the fresh evaluation split the Ewald sum anew.
+            return _check_part(view, part, subject, report)
         if scratch.status == "agrees" and checks[0].status != "agrees":
             checks[1:] = [
                 subject.verdict("unchecked", _OTHER_STATE, c.quantity) if c.status == "agrees" else c

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 import yaml
+from catalogue_cases import chains
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import erfc
 
-from lammps_ext import Box, ForceSettings, InputError, Snapshot, kspace
+from lammps_ext import Box, ForceSettings, InputError, Snapshot, kspace, pair
 from lammps_ext.session.live_view import LiveView
 from lammps_ext.styles import registry
 from lammps_ext.styles.base import register
@@ -202,3 +203,12 @@ def test_lammps_own_cases_are_reproduced(sim1, corpus, name):
     published = np.array(case["init_forces"].split(), float).reshape(-1, 4)[:, 1:]
     reference = kspace.KspaceStyle.parse(case["post_commands"]).reference(view.atoms, ForceSettings())
     assert np.sqrt(np.mean(np.sum((reference.forces - published) ** 2, axis=1))) < 2 * view.shares[-1].explained_error
+
+
+def test_a_box_that_changes_after_the_forces_raises_no_false_alarm(sim):
+    sim.load(chains())
+    sim.add(pair.LjCutCoulLong({("*", "*"): (0.1, 1.0)}, 4.0))
+    sim.command("bond_style zero\nbond_coeff *\nkspace_style pppm 1e-4\nfix pull all deform 1 x erate 0.01\nrun 5")
+    report = sim.check()
+    assert not report.having("differs"), str(report)
+    assert "pair" in {check.kind for check in report.having("agrees")}
