@@ -114,6 +114,8 @@ def prepare(sim, style, seed=0):
         sim.command("pair_style zero 6\npair_coeff * *\nspecial_bonds fene")
     if name(style) == "bond quartic":  # LAMMPS allows it no other terms, and no special weights
         sim.command("special_bonds lj/coul 1 1 1")
+    if style.name == "dpd":
+        sim.command("comm_modify vel yes")
     sim.add(style)
     if "long" in style.name:
         sim.command("kspace_style ewald 1e-4")

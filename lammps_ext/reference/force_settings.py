@@ -80,6 +80,8 @@ class ForceSettings:
     needs_dihedral: bool = False
     list_weights: tuple[Weights, Weights] | None = None
     scale: float = 1.0
+    #: Epsilon, sigma and the two exponents that angle spica takes from the pair style, indexed by type.
+    one_three: tuple[Floats, ...] | None = field(default=None, compare=False)
 
     @property
     def unlisted(self) -> Bools:

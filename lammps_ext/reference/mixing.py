@@ -6,8 +6,9 @@ import math
 
 import numpy as np
 
+from lammps_ext.errors import NotModelledError
 from lammps_ext.model.arrays import Floats
-from lammps_ext.reference.evaluation import Formula
+from lammps_ext.reference.evaluation import TOLERANCE, Formula
 
 MIXING_RULES = ("geometric", "arithmetic", "sixthpower")
 
@@ -34,8 +35,15 @@ def tail_correction(energy: Formula, cutoffs: Floats, densities: Floats) -> tupl
 
     There is one entry for each ordered pair of types, and `densities` has N_i N_j / V.
     """
-    nodes, weights = np.polynomial.legendre.leggauss(100)
-    t = (nodes[:, None] + 1) / 2  # r = cutoff / t
-    integrals = weights / 2 @ (cutoffs**3 / t**4 * np.real(energy(cutoffs / t)))
+    integrals, coarser = (_beyond(energy, cutoffs, count) for count in (100, 80))
+    if np.abs(integrals - coarser).max(initial=0) > TOLERANCE * np.abs(integrals).max(initial=0):
+        raise NotModelledError("the energy falls off too slowly for its tail to be integrated")
     boundary = cutoffs**3 * np.real(energy(cutoffs)) / 3
     return 2 * math.pi * float(densities @ integrals), 2 * math.pi * float(densities @ (integrals + boundary))
+
+
+def _beyond(energy: Formula, cutoffs: Floats, count: int) -> Floats:
+    """The integral of r^2 E(r) past each cutoff. With r = cutoff / t^4, it is smooth for broken powers of r too."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    t = (nodes[:, None] + 1) / 2
+    return np.asarray(weights / 2 @ (4 * cutoffs**3 / t**13 * np.real(energy(cutoffs / t**4))))

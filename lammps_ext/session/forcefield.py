@@ -13,6 +13,7 @@ from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.values import group_members
 from lammps_ext.errors import NotModelledError
 from lammps_ext.io.numbers import is_number, to_float, to_int
+from lammps_ext.model.arrays import Floats
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.switches import NO, YES
 from lammps_ext.reference.force_settings import CharmmPair, Exclusion, ForceSettings
@@ -22,6 +23,7 @@ from lammps_ext.styles.bonded import ByType, merged_styles
 from lammps_ext.styles.pair import LjCharmmCoulLong
 from lammps_ext.styles.pair.charmm import CharmmLj, charmm_factor
 from lammps_ext.styles.pair.coulomb import Coulomb
+from lammps_ext.styles.pair.lj_spica import LjSpica
 from lammps_ext.styles.recorded import Recorded, Words
 from lammps_ext.styles.registry import plain_name
 from lammps_ext.styles.script_state import ScriptState
@@ -112,6 +114,8 @@ def force_settings(session: Session, atoms: Snapshot, part: SubStyle) -> ForceSe
     if part.kind != "pair":
         _require_terms(session)
         around = ForceSettings(as_lammps=True, dielectric=dielectric)
+        if (part.kind, plain_name(part.name)) == ("angle", "spica"):
+            return replace(around, one_three=_one_three(session, atoms))
         weighted = part.kind == "dihedral" and plain_name(part.name) in ("charmm", "charmmfsw")
         return _with_one_four(session, atoms, around) if weighted else around
     if "charmmfsw" not in part.name and any("charmmfsw" in name for name in session.state.style_names("pair")):
@@ -130,6 +134,15 @@ def force_settings(session: Session, atoms: Snapshot, part: SubStyle) -> ForceSe
         g_ewald, error = splitting(session, to_float(part.arguments[-1]))
         around = replace(around, g_ewald=g_ewald, g_ewald_error=error)
     return replace(around, type_pairs=part.type_pairs if part.hybrid else None)
+
+
+def _one_three(session: Session, atoms: Snapshot) -> tuple[Floats, ...] | None:
+    """What angle spica takes from the pair style, if that is known."""
+    for part in live_sub_styles(session, "pair"):
+        if plain_name(part.name).startswith("lj/spica") and not (part.hybrid or part.unknown):
+            tables = LjSpica.assemble(replace(part, arguments=part.arguments[:1])).tables(atoms)
+            return tuple(tables[name] for name in ("epsilon", "sigma", "n", "m"))
+    return None
 
 
 def _with_one_four(session: Session, atoms: Snapshot, around: ForceSettings) -> ForceSettings:

@@ -61,6 +61,7 @@ class Share:
     """What one force style, or the kspace style, adds to the energy, the forces and the virial.
 
     `reference` is None if the style is unchecked. `lammps` is what LAMMPS gives for the style alone, if that is known.
+    Both are None if the style has forces that are `left_out` of its reference, such as the drag and noise of DPD.
     """
 
     kind: str
@@ -68,6 +69,7 @@ class Share:
     reference: Evaluation | None = None
     lammps: Evaluation | None = None
     sub_style: SubStyle | None = None
+    left_out: str = ""
 
 
 @dataclass(frozen=True)

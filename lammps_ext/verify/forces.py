@@ -24,6 +24,7 @@ from lammps_ext.session.forcefield import (
 from lammps_ext.session.live_view import LiveView
 from lammps_ext.session.session import Session
 from lammps_ext.styles.bonded import ByType
+from lammps_ext.styles.pair.base import PairStyle
 from lammps_ext.styles.registry import find_style, plain_name
 from lammps_ext.styles.script_state import FORCE_KINDS
 from lammps_ext.styles.style_commands import SubStyle
@@ -81,13 +82,20 @@ def _check_part(view: LiveView, part: SubStyle, subject: Subject, report: Report
     reference = replace(reference, notes=(*reference.notes, *session.state.sources.get(part.kind, ()), *factor))
     for message in reference.warnings:
         report.warn(message)
+    alone = part
+    if isinstance(interaction, PairStyle) and interaction.left_out:
+        alone = interaction.conservative(part)
+        note = f"this is the conservative part: {interaction.left_out} are left out, and not checked"
+        reference = replace(reference, notes=(*reference.notes, note))
+        view.shares[-1] = replace(view.shares[-1], left_out=interaction.left_out)
     try:
-        lammps = isolated(session, atoms, part, around)
+        lammps = isolated(session, atoms, alone, around)
     except LammpsError as error:
         if not session.engine.alive:
             raise
         raise NotModelledError(f"LAMMPS cannot run this style alone: {error.message.splitlines()[0]}") from None
-    view.shares[-1] = replace(view.shares[-1], reference=reference, lammps=lammps)
+    if not view.shares[-1].left_out:
+        view.shares[-1] = replace(view.shares[-1], reference=reference, lammps=lammps)
     checks = [compare_quantity(subject, name, lammps.quantity(name), reference) for name in QUANTITIES]
     if obstacle:
         checks[0] = replace(checks[0], reason=f"the energy is that of a scratch copy: {obstacle}")

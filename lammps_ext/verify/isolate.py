@@ -12,7 +12,7 @@ from lammps_ext.engine.probe import evaluate_alone
 from lammps_ext.errors import NotModelledError
 from lammps_ext.io.data import atom_style_for, format_data
 from lammps_ext.io.numbers import to_float
-from lammps_ext.model.arrays import Ints, norms
+from lammps_ext.model.arrays import Floats, Ints, norms
 from lammps_ext.model.command import id_ranges, render
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import QUANTITIES, Evaluation
@@ -59,7 +59,11 @@ def isolated(session: Session, atoms: Snapshot, part: SubStyle, around: ForceSet
         lines += [*_idle_pair(bare, "zero"), "pair_coeff * *"]
     if has_trait(part.kind, part.name, Trait.NEEDS_GEOMETRY):
         lines += [_water_reach(bare, part, around), *idle_bonded_styles(session)]
+    if has_trait(part.kind, part.name, Trait.RANDOM_BY_RANK):  # its drag wants velocities, even if they are zero
+        lines.append("comm_modify vel yes")
     lines += [*part.commands(around.scale if part.factor else None), *_electrostatics(bare, around)]
+    if around.one_three:
+        lines += _one_three_source(bare, around.one_three)
     if around.one_four:
         lines += _one_four_source(session, bare, around)
     elif part.kind == "dihedral" and "charmmfsw" in part.name:  # it wants such a pair style even without weights
@@ -119,6 +123,14 @@ def _electrostatics(atoms: Snapshot, around: ForceSettings) -> list[str]:
         lines += [f"kspace_style {solver} 0.1", f"kspace_modify {size}"]
         lines.append(render("kspace_modify", "gewald", around.g_ewald, "compute", "no", *slab))
     return lines
+
+
+def _one_three_source(atoms: Snapshot, tables: tuple[Floats, ...]) -> list[str]:
+    """The pair style that angle spica takes its 1-3 terms from, kept idle."""
+    epsilon, sigma, n, m = tables
+    types = itertools.combinations_with_replacement(range(1, atoms.ntypes + 1), 2)
+    rows = [render("pair_coeff", i, j, f"lj{n[i, j]:g}_{m[i, j]:g}", epsilon[i, j], sigma[i, j]) for i, j in types]
+    return [*_idle_pair(atoms, "lj/spica"), *rows]
 
 
 def _one_four_source(session: Session, atoms: Snapshot, around: ForceSettings) -> list[str]:

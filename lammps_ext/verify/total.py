@@ -86,6 +86,8 @@ def _live_check(view: LiveView, subject: Subject, report: Report) -> Check:
 
 def _term(share: Share) -> Evaluation:
     """A share's part of the sum. That of kspace is LAMMPS's, since its method error has a row of its own."""
+    if share.left_out:
+        raise NotModelledError(f"the {share.left_out} of {share.kind} {share.name} are not modelled")
     term = share.lammps if share.kind == "kspace" else share.reference or share.lammps
     if term is None:
         raise NotModelledError(f"the share of {share.kind} {share.name} is not known")

@@ -67,6 +67,8 @@ def test_the_reference_reproduces_the_case(corpus, sim1, style):
             )
         elif "tail" in part.modifiers:  # nor has the case a tail in its stress
             found["virial"] = found["virial"] + tail_virial(sim1)
+        if getattr(part.interaction(), "left_out", ""):  # the forces of the case hold drag and noise
+            found = {"energy": energy}
         for quantity, values in found.items():
             check = compare_quantity(Subject("", "", 0, 1), quantity, values, reference)
             assert check.status == "agrees", (case.path.name, check)

@@ -9,23 +9,28 @@ from dataclasses import dataclass
 import numpy as np
 from lammps_ext import pair, register
 
-@register("gauss")
+@register("born/gauss")
 @dataclass(frozen=True)
-class Gauss(pair.TwoBody):
-    columns = ("a", "b")
+class BornGauss(pair.TwoBody):
+    columns = ("a0", "alpha", "a1", "beta", "r0")
     cutoff: float
 
-    def energy(self, r, a, b):
-        return -a * np.exp(-b * r**2)
+    def energy(self, r, a0, alpha, a1, beta, r0):
+        return a0 * np.exp(-alpha * r) - a1 * np.exp(-beta * (r - r0) ** 2)
 """
-SCRIPT = MELT + "pair_style gauss 2.5\npair_coeff 1 1 1.0 0.9\nrun 5"
+SCRIPT = MELT + "pair_style born/gauss 2.5\npair_coeff 1 1 50 3 1.0 0.9 1.2\nrun 5"
 
 
 def test_by_file():
     write("in.gauss", SCRIPT)
     assert cli("check", "in.gauss").returncode == 3
     assert cli("check", "in.gauss", "--styles", write("mine.py", GAUSS)).returncode == 0
-    assert cli("check", "in.gauss", "--styles", write("wrong.py", GAUSS.replace("r**2", "r**2.0001"))).returncode == 1
+    assert (
+        cli(
+            "check", "in.gauss", "--styles", write("wrong.py", GAUSS.replace("alpha * r", "alpha * r**1.0001"))
+        ).returncode
+        == 1
+    )
     done = cli("check", "in.gauss", "--styles", write("broken.py", GAUSS.replace("pair.TwoBody", "")))
     assert done.returncode == 2
     assert "must derive from a style" in done.stderr

@@ -50,6 +50,7 @@ from lammps_ext.verify.forces import check_forces, compare_quantity
 
 SPECIAL = "\nSpecial Bond Counts\n\n1 1 0 0\n2 1 0 0\n\nSpecial Bonds\n\n1 2\n2 1\n"
 ALL = [*BONDED, *TWO_BODY, *MANY_BODY]
+FAULT_IN_ENERGY = ("lj/expand", "lj/smooth/linear")
 TORSIONS = [style for style in BONDED if style.kind in ("dihedral", "improper")]
 #: Those without a pole or a cusp in the plane.
 SMOOTH_TORSIONS = [style for style in TORSIONS if style.name not in ("cosine/squared/restricted", "inversion/harmonic")]
@@ -66,7 +67,9 @@ def agreeing(report):
 
 def test_every_style_has_a_case():
     own = {key for key, style in registered_styles().items() if style.__module__.startswith("lammps_ext")}
-    elsewhere = {key for key in own if key[0] not in FORCE_KINDS or key[1] in ("mesocnt", "nb3b/harmonic", "charmmfsw")}
+    elsewhere = {
+        key for key in own if key[0] not in FORCE_KINDS or key[1] in ("mesocnt", "nb3b/harmonic", "spica", "charmmfsw")
+    }
     assert own - elsewhere == {(style.kind, style.name) for style in ALL + FAULTY}
 
 
@@ -136,6 +139,8 @@ def test_wrong_forces_of_lammps_are_named(sim, style):
     prepare(sim, style)
     report = sim.check()
     wrong = ["virial"] if name(style) in WRONG_VIRIAL else ["forces", "virial"]
+    if style.name in FAULT_IN_ENERGY:
+        wrong = ["energy", "energy/atom"]
     assert differing(report) == {(style.name, quantity) for quantity in wrong}
     assert all("known fault" in check.reason for check in report.having("differs")), str(report)
 

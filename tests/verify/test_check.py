@@ -124,7 +124,7 @@ def test_exit_status_and_json():
     scripts = {
         0: START + "run 1",
         1: START.replace("potential", "bad"),
-        3: MELT + "pair_style gauss 1\npair_coeff * * 1 1\nrun 1",
+        3: MELT + "pair_style born/gauss 1\npair_coeff * * 1 1 1 1 1\nrun 1",
     }
     for status, text in scripts.items():
         assert cli("check", write("in", text), "--json", "r.json").returncode == status

@@ -64,11 +64,11 @@ def test_strict_and_verbose():
 def test_a_batch_says_what_was_checked():
     def job(sim, style):
         sim.load(crystals.fcc(1.6).build(3, masses=[1.0]))
-        sim.add(pair.Raw(style, [2.5] if style == "lj/cut" else [], [("*", "*", 1.0, 1.0)]))
+        sim.add(pair.Raw(style, [2.5] if style == "lj/cut" else [2.0, 2.5], [("*", "*", 1.0, 1.0)]))
         print("hello")
         return {"one": sim.run(0)["PotEng"]}
 
-    results = Batch(job, {"style": ["lj/cut", "lj/cubic"]}, check=True).run("out", workers=1)
+    results = Batch(job, {"style": ["lj/cut", "lj/mdf"]}, check=True).run("out", workers=1)
     assert [text.split(":")[0] for text in results["check"]] == ["OK", "NOTHING CHECKED"]
     assert "check: 1 OK, 1 NOTHING CHECKED" in repr(results)
     assert (results["one"] < 0).all()

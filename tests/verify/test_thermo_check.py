@@ -92,7 +92,7 @@ def test_a_thousandth_in_the_pressure_is_caught(sim1):
 
 def test_what_is_not_modelled_does_not_agree(sim1):
     gas(sim1)
-    send(sim1, "pair_style mie/cut 2; pair_coeff 1 1 0.1 1 12 6; compute t all temp/ramp vx 0 1 y 0 1")
+    send(sim1, "pair_style lj/mdf 1.5 2; pair_coeff 1 1 0.1 1; compute t all temp/ramp vx 0 1 y 0 1")
     found = statuses(sim1)
     assert (found["pe"], found["etotal"], found["press"]) == ("unchecked", "agrees", "agrees")
     send(sim1, "thermo_modify temp t")

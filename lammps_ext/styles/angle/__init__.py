@@ -22,6 +22,7 @@ from lammps_ext.styles.angle.mesocnt import Mesocnt
 from lammps_ext.styles.angle.mm3 import Mm3
 from lammps_ext.styles.angle.mwlc import Mwlc
 from lammps_ext.styles.angle.quartic import Quartic
+from lammps_ext.styles.angle.spica import Spica
 from lammps_ext.styles.angle.table import Table
 from lammps_ext.styles.bonded import ByType
 
@@ -50,5 +51,6 @@ __all__ = [
     "Mwlc",
     "Quartic",
     "Raw",
+    "Spica",
     "Table",
 ]

@@ -13,6 +13,7 @@ from lammps_ext.model.command import Word, render, spell
 from lammps_ext.styles.base import Style, Wrapper
 from lammps_ext.styles.registry import plain_name
 from lammps_ext.styles.script_state import ScriptState
+from lammps_ext.styles.style_commands import SubStyle
 
 
 def _value(word: str) -> float | str:
@@ -23,6 +24,15 @@ class PairStyle(Style, Wrapper):
     """A pair style with all its coefficients."""
 
     kind: ClassVar[str] = "pair"
+
+    @property
+    def left_out(self) -> str:
+        """The forces that have no energy, and that the reference therefore lacks."""
+        return ""
+
+    def conservative(self, part: SubStyle) -> SubStyle:
+        """The commands of this style, changed so that LAMMPS does without what is `left_out`."""
+        return part
 
     def settings(self) -> tuple[Word, ...]:
         """The words after the style's name in `pair_style`."""

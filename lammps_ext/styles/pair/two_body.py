@@ -20,7 +20,7 @@ from lammps_ext.model.command import Word, is_plain, is_type_range, type_range
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.switches import YES
 from lammps_ext.reference import geometry
-from lammps_ext.reference.evaluation import Evaluation, Formula, Tally
+from lammps_ext.reference.evaluation import Evaluation, Formula, Tally, derivative
 from lammps_ext.reference.force_settings import ForceSettings, listed_pairs
 from lammps_ext.reference.mixing import MIXING_RULES, mixed_distance, mixed_energy, tail_correction
 from lammps_ext.reference.neighbours import Pairs
@@ -37,6 +37,11 @@ def with_slope(energy: Formula, slope: Formula) -> Formula:
     return lambda r: energy(np.real(r)) + 1j * np.imag(r) * slope(np.real(r))
 
 
+def force_shifted(energy: Formula, r: Array, cutoff: Floats) -> Array:
+    """An energy less its tangent at the cutoff, so that it and the force end at zero."""
+    return np.asarray(energy(r) - energy(cutoff) - (r - cutoff) * derivative(energy, [cutoff], 0))
+
+
 @dataclass(frozen=True)
 class TwoBody(PairStyle):
     """`coefficients` maps two types, labels or ranges to the values of `pair_coeff`; a later entry wins.
@@ -48,6 +53,8 @@ class TwoBody(PairStyle):
     columns: ClassVar[tuple[str, ...]]
     #: Those that may follow, each with the column or the field that stands in for it.
     optional: ClassVar[tuple[tuple[str, str], ...]] = (("cutoff", "cutoff"),)
+    #: Words that may stand among the coefficients. Each is a column too: 1 where it is given, and else 0.
+    keywords: ClassVar[tuple[str, ...]] = ()
     positive: ClassVar[tuple[str, ...]] = ()
     #: The columns that mix as energies, each with its length. The others mix as lengths. None if nothing mixes.
     mixing: ClassVar[tuple[tuple[str, str | None], ...] | None] = None
@@ -57,7 +64,7 @@ class TwoBody(PairStyle):
     #: True in the copy that `reference(..., faulty=True)` evaluates. A style with terms of its own asks this.
     faulty: ClassVar[bool] = False
 
-    coefficients: Mapping[Any, Sequence[float]] | Sequence[tuple[Any, Sequence[float]]]
+    coefficients: Mapping[Any, Sequence[Any]] | Sequence[tuple[Any, Sequence[Any]]]
     mix: str = field(default="", kw_only=True)
     shift: bool = field(default=False, kw_only=True)
     tail: bool = field(default=False, kw_only=True)
@@ -82,19 +89,25 @@ class TwoBody(PairStyle):
         if self.shift and self.tail:
             raise InputError("shift and tail cannot be used together")
 
-    def _entry(self, types: Any, values: Any) -> tuple[tuple[str, ...], tuple[float, ...]]:
+    def _entry(self, types: Any, values: Any) -> tuple[tuple[str, ...], tuple[Any, ...]]:
         if not isinstance(types, tuple) or len(types) != 2 or not all(is_plain(str(word)) for word in types):
             raise InputError(f"expected two atom types such as (1, 2), found {types!r}")
         for word in filter(is_type_range, map(str, types)):
             type_range(word, None)
         names, values = [*self.columns, *dict(self.optional)], list(values) if np.ndim(values) else [values]
-        if not len(self.columns) <= len(values) <= len(names):
+        numbers = self._numbers(values)
+        if not len(self.columns) <= len(numbers) <= len(names):
             wanted = " ".join([*self.columns, *(f"[{name}]" for name, _ in self.optional)])
             raise InputError(f"pair {self.name} takes the coefficients {wanted}, not {values!r}")
-        return tuple(map(str, types)), tuple(
+        checked = (
             real(f"{name} of pair {self.name}", value, 0 if name in self.positive else -np.inf, name in self.positive)
-            for name, value in zip(names, values, strict=False)
+            for name, value in zip(names, numbers, strict=False)
         )
+        return tuple(map(str, types)), tuple(value if value in self.keywords else next(checked) for value in values)
+
+    @classmethod
+    def _numbers(cls, values: Sequence[Any]) -> list[Any]:
+        return [value for value in values if value not in cls.keywords]
 
     @classmethod
     def _setting_names(cls) -> list[str]:
@@ -124,7 +137,8 @@ class TwoBody(PairStyle):
         needed = sum(one.default is MISSING for one in fields(cls) if one.name in names)
         if not needed <= len(part.arguments) <= len(names):
             raise InputError(f"pair_style {cls.name} takes {' '.join(names)}, not {' '.join(part.arguments)!r}")
-        if part.resettled and "cutoff" in dict(cls.optional) and any(row[2 + len(cls.columns) :] for row in part.rows):
+        has_optional = any(cls._numbers(row[2:])[len(cls.columns) :] for row in part.rows)
+        if part.resettled and "cutoff" in dict(cls.optional) and has_optional:
             raise NotModelledError("pair_style was repeated after its coefficients, which resets their cutoffs")
         given = {name: words[0] for name, words in part.modifiers.items() if words}
         options: dict[str, Any] = {name: given.get(name) in YES for name in cls.supports}
@@ -134,11 +148,15 @@ class TwoBody(PairStyle):
             one.name: parsers[one.name](given[one.name]) for one in fields(cls) if one.name in {*parsers} & {*given}
         }
         rows = part.coefficients.items() if part.hybrid else [(row[:2], row[2:]) for row in part.rows]
-        return cls([(types, [*map(to_float, words)]) for types, words in rows], **options)
+        entries = [
+            (types, [word if word in cls.keywords else to_float(word) for word in words]) for types, words in rows
+        ]
+        return cls(entries, **options)
 
-    def _filled(self, values: Sequence[float]) -> dict[str, float]:
+    def _filled(self, values: Sequence[Any]) -> dict[str, float]:
         """One entry by name, with what it leaves out. A cutoff given for a pair stands in for its second one."""
-        entry = dict(zip([*self.columns, *dict(self.optional)], values, strict=False))
+        entry = dict(zip([*self.columns, *dict(self.optional)], self._numbers(values), strict=False))
+        entry |= {word: float(word in values) for word in self.keywords}
         own = {name: getattr(self, name) for name in self._setting_names()}
         own = {name: own["cutoff"] if value is None else value for name, value in own.items()}
         return own | {name: entry[source] for name, source in self.optional if source in entry} | entry
@@ -180,6 +198,10 @@ class TwoBody(PairStyle):
             return with_slope(energy, with_columns(self.faulty_slope))
         return energy
 
+    def _shifted_at(self, tables: Tables) -> Floats:
+        """The distances at which `shift` makes the energy zero."""
+        return tables["cutoff"]
+
     def add_terms(
         self, tally: Tally, atoms: Snapshot, pairs: Pairs, bonds_apart: Ints, tables: Tables, around: ForceSettings
     ) -> None:
@@ -188,7 +210,7 @@ class TwoBody(PairStyle):
         pairs, weights = pairs[keep], weights[keep]
         types = atoms.types[pairs.i], atoms.types[pairs.j]
         formula = self._formula(tables, types)
-        offset = formula(tables["cutoff"][types]) if self.shift else 0
+        offset = formula(self._shifted_at(tables)[types]) if self.shift else 0
         tally.add(
             [pairs.i, pairs.j], [pairs.d], [geometry.length([pairs.d], 0)], lambda r: weights * (formula(r) - offset)
         )

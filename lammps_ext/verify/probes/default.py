@@ -13,6 +13,7 @@ from lammps_ext.styles.script_state import FORCE_KINDS
 from lammps_ext.styles.traits import Trait
 from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.probes import derivatives
+from lammps_ext.verify.probes.by_design import inexact_by_design
 from lammps_ext.verify.probes.piece import Piece
 from lammps_ext.verify.report import Check, Report
 
@@ -20,7 +21,6 @@ from lammps_ext.verify.report import Check, Report
 MAX_PROBED = 5
 #: Many styles interpolate or round their constants, so smaller differences are left to `--thorough`.
 TOLERANCE = 3e-4
-_BY_DESIGN = (Trait.NO_POTENTIAL, Trait.SEPARATE_TABLES, Trait.RANDOM_BY_RANK, Trait.ROUGH_FORCES)
 _PROBED, _NOT_PROBED = "; probed: ", "; not probed: "
 _PROBES = (
     ("the forces", "the derivative of the energy", derivatives.joint_derivative),
@@ -56,9 +56,10 @@ class DefaultProbes:
 
 def _probe_kind(session: Session, row: Check) -> tuple[str, list[Check]]:
     """What to say about the styles of the row's kind, and the probes that they fail."""
-    for trait in _BY_DESIGN:
-        for name in session.state.having(trait, row.kind):
-            return f"{_NOT_PROBED}{name}: {trait.value}", []
+    if reason := inexact_by_design(session, row.kind):
+        return _NOT_PROBED + reason, []
+    for name in session.state.having(Trait.RANDOM_BY_RANK, row.kind):
+        return f"{_NOT_PROBED}{name}: {Trait.RANDOM_BY_RANK.value}", []
     try:
         piece = Piece(session, row.kind)
         subject = Subject("probe", "+".join(dict.fromkeys(piece.names)) or row.style, row.step, 1)

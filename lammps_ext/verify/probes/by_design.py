@@ -1,0 +1,20 @@
+"""When a force need not be the derivative of the energy."""
+
+from __future__ import annotations
+
+from lammps_ext.session.session import Session
+from lammps_ext.styles.traits import Trait
+
+
+def inexact_by_design(session: Session, *kinds: str) -> str:
+    """The reason, for the first style of these kinds that has one."""
+    state = session.state
+    for trait in (Trait.NO_POTENTIAL, Trait.SEPARATE_TABLES, Trait.ROUGH_FORCES):
+        for name in state.having(trait, *kinds):
+            return f"{name}: {trait.value}"
+    for name in state.style_names("pair") if "pair" in kinds else ():
+        if name == "coul/streitz" and "wolf" in state.forces["pair"].arguments:
+            return f"{name}: Wolf's method shifts the force to zero at the cutoff, but not the slope of the energy"
+        if name.endswith("coul/long/cs") and state.style_names("bond"):
+            return f"{name}: between a core and its shell, the error of the polynomial for erfc rivals the force"
+    return ""
