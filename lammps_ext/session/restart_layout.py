@@ -104,8 +104,10 @@ def _read(slots: Sequence[_Slot | str], data: bytes) -> Words:
 class _Writer:
     """Has a scratch instance write force styles of one kind."""
 
-    def __init__(self, scratch: Instance, kind: str, units: str) -> None:
-        self._scratch, self.kind, self._units = scratch, kind, units
+    def __init__(self, scratch: Instance, kind: str, live: Instance) -> None:
+        self._scratch, self.kind, self._units = scratch, kind, live.value("units")
+        # TIP4P styles name a bond type and an angle type.
+        self._bonded = " ".join(f"{one}/types {max(2, live.setting(f'n{one}types'))}" for one in ("bond", "angle"))
         self._path = scratch.folder / "layout.restart"
         self._ntypes = self._empty = 0
 
@@ -118,7 +120,7 @@ class _Writer:
     ) -> bytes:
         """The bytes that follow the style's name."""
         if ntypes != self._ntypes:
-            box = f"{ntypes} box" if self.kind == "pair" else f"1 box {self.kind}/types {ntypes}"
+            box = f"{ntypes} box {self._bonded}" if self.kind == "pair" else f"1 box {self.kind}/types {ntypes}"
             self._scratch.commands(["clear", f"units {self._units}", "atom_style full", "region box block 0 1 0 1 0 1"])
             self._scratch.command(f"create_box {box}")
             self._ntypes, self._empty = ntypes, len(self._file())
@@ -143,10 +145,10 @@ class _Writer:
 def _pair_settings(write: _Writer, example: Example, data: bytes) -> tuple[Words, Words]:
     """The words of `pair_style` and of `pair_modify`."""
     rows = [("1", "1", *example.rows[0])]
-    arguments = _read(_slots(example.arguments, lambda words: write(1, example.name, words, rows)), data)
+    arguments = _read(_slots(example.arguments, lambda words: write(2, example.name, words, rows)), data)
     modifiers: list[str] = []
     for keyword, words in (_CHOICES | _TABLES).items():
-        first, second = (write(1, example.name, example.arguments, rows, [(keyword, word)]) for word in words[:2])
+        first, second = (write(2, example.name, example.arguments, rows, [(keyword, word)]) for word in words[:2])
         old, new = (0, 1) if keyword in _CHOICES else map(to_float, words)
         if slot := _find(first, second, old, new):
             stored = slot.word(data)
@@ -159,13 +161,14 @@ def _pair(write: _Writer, example: Example, ntypes: int, data: bytes) -> StyleCo
     """After the settings comes a record for each pair of types, which ends after its flag unless that is set."""
     name, row = example.name, example.rows[0]
     arguments, modifiers = _pair_settings(write, example, data)
-    slots = _slots(row, lambda words: write(1, name, example.arguments, [("1", "1", *words)]))
-    alone, among_two, all_three = (
+    slots = _slots(row, lambda words: write(2, name, example.arguments, [("1", "1", *words)]))
+    one_of_three, all_three, one_of_six = (
         len(write(count, name, example.arguments, [(word, word, *row)]))
-        for count, word in ((1, "1"), (2, "1"), (2, "*"))
+        for count, word in ((2, "1"), (2, "*"), (3, "1"))
     )
-    unset, full = (among_two - alone) // 2, (all_three - alone) // 2
-    first = place = alone - full
+    unset = (one_of_six - one_of_three) // 3
+    full = unset + (all_three - one_of_three) // 2
+    first = place = all_three - 3 * full
     rows, unused = [], []
     for types in itertools.combinations_with_replacement(range(1, ntypes + 1), 2):
         if _Slot(place + unset - 4, "=i").value(data):
@@ -278,7 +281,7 @@ def read_style(
     """The commands for the bytes that follow a style's name, or None if they cannot be told to all digits."""
     ntypes = instance.setting("ntypes" if kind == "pair" else f"n{kind}types")
     with instance.scratch() as scratch:
-        write = _Writer(scratch, kind, instance.value("units"))
+        write = _Writer(scratch, kind, instance)
         if name.startswith("hybrid"):
             with suppress(_UnreadableError, LammpsError):
                 return _hybrid(write, name, list(_sub_styles(data, instance.styles(kind))), examples, data)

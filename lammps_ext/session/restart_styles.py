@@ -89,7 +89,8 @@ def _examples(kind: str, name: str) -> list[Example]:
             found.append(Example(name, declared.arguments, tuple(row[1:] for row in declared.rows)))
         elif isinstance(example, TwoBody):
             row, needed = max((row[2:] for row in declared.rows), key=len), len(example.columns)
-            arguments = _padded(declared.arguments, len(example._setting_names()))
+            left_out = sum(getattr(example, setting) is None for setting in example._setting_names())
+            arguments = _padded(declared.arguments, len(declared.arguments) + left_out)
             found.append(Example(name, arguments, (_padded(row, needed + len(example.optional)),), needed))
             found.append(Example(name, declared.arguments, (row,), min(needed, len(row))))
     return list(dict.fromkeys(found))

@@ -110,6 +110,8 @@ def _follow(session: Session, changes: list[Change], run: Segment, was_set_up: b
     last.charges_are_undone = any(change.resets and change.kind == "atom" for change in changes)
     for kind in dict.fromkeys(change.kind for change in changes if change.kind != "atom"):
         own = [change for change in changes if change.kind == kind]
+        if kind in FORCE_KINDS and any(change.resets for change in own):
+            session.state.note_source(kind, f"coefficients are those that fix {own[0].fix.style} has reset")
         try:
             if kind in FORCE_KINDS and (was_set_up or kind not in last.originals):
                 last.originals[kind] = live_sub_styles(session, kind)

@@ -32,7 +32,7 @@ BONDED_STYLES = {
     "improper": ("harmonic",),
 }
 #: Parameters that have another name in the style's class.
-_NAMES = {("yukawa", "alpha"): "a"}
+_NAMES = {"alpha": "a", "lambda": "activation"}
 
 
 @dataclass(frozen=True)
@@ -79,8 +79,8 @@ def _place(part: SubStyle, parameter: str) -> int:
         names = [column.lower().rstrip("_") for column in style.columns]
     elif style and name in BONDED_STYLES.get(part.kind, ()):
         names = [field.name for field in dataclasses.fields(style)]
-    wanted = _NAMES.get((name, parameter), parameter.lower())
-    if wanted not in names:
+    wanted = parameter.lower() if parameter.lower() in names else _NAMES.get(parameter)
+    if wanted is None or wanted not in names:
         raise NotModelledError(f"{parameter} of {name} is not modelled")
     return names.index(wanted)
 

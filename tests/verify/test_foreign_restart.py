@@ -63,6 +63,13 @@ def test_types_with_different_numbers_of_terms(sim1, tmp_path):
     assert sim1.session.state.forces["dihedral"].rows == rows
 
 
+def test_four_site_water(sim1, tmp_path):
+    style = pair.LjCutTip4pLong.examples()[0]
+    written(tmp_path / "r", [style])
+    sim1.command(f"read_restart {tmp_path}/r\nkspace_style pppm/tip4p 1e-4")
+    assert statuses(sim1.check(), "pair") == {"agrees"}
+
+
 def test_a_style_that_cannot_be_read_is_unchecked(sim1, tmp_path):
     written(tmp_path / "r", STYLES[:1], "pair_style none\npair_style lj/relres 2 2.5 3 4\npair_coeff * * 1 1 1 1")
     sim1.command(f"read_restart {tmp_path}/r")

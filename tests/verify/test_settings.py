@@ -122,6 +122,7 @@ def test_adapted_coefficients(sim):
     assert {"pair energy", "angle energy"} <= caught(sim, f"variable t equal 1.00001*v_s\n{wrong}")
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     "commands",
     [
@@ -129,6 +130,8 @@ def test_adapted_coefficients(sim):
         "fix a all adapt 3 pair lj/cut epsilon * * v_s scale yes\nrun 4 start 0 stop 9\nrun 3 start 0 stop 9 pre no",
         "fix a all adapt/fep 3 pair lj/cut epsilon 1 1 v_s atom charge 2 v_s after yes\nrun 6",
         "fix a all adapt/fep 3 pair lj/cut epsilon 1 1 v_s after yes\nrun 2",
+        "pair_style lj/cut/soft 2 0.5 4\npair_coeff * * 0.1 1.2 0.3\n"
+        "fix a all adapt/fep 1 pair lj/cut/soft lambda 1 2* v_s scale yes\nrun 2",
         "pair_style hybrid/overlay lj/cut 4 morse 3\n" + BOTH + "fix a all adapt 1 pair morse d0 1 2 v_s\nrun 2",
     ],
 )
@@ -170,6 +173,19 @@ def test_a_scaled_kspace_style(sim, solver):
     assert "fix kspace energy" in rows(report, "agrees")
     assert {check.status for check in report.checks if check.kind == "kspace"} == {"agrees"}
     assert caught(sim, "variable t equal 1.0001*v_s\nfix a all adapt 1 kspace v_t") == {"fix kspace energy"}
+
+
+def test_checking_leaves_the_trajectory_alone(sim1):
+    ends = []
+    for checks in (False, True):
+        sim1.reset()
+        load(sim1, f"{RAMP}pair_style hybrid/scaled 1 lj/cut 4 v_s morse 3\n{BOTH}unfix move\nfix move all nve")
+        sim1.command("timestep 0.01\nfix a all adapt 1 pair lj/cut epsilon * * v_s scale yes reset yes\nrun 2")
+        if checks:
+            assert_agrees(sim1)
+        sim1.run(2)
+        ends.append(sim1.snapshot().velocities)
+    np.testing.assert_allclose(*ends, rtol=1e-12)
 
 
 def test_a_variable_that_follows_the_atoms_is_unchecked(sim1):
