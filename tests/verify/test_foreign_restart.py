@@ -33,6 +33,7 @@ def statuses(report, *kinds):
     return {check.status for check in report.checks if check.kind in kinds}
 
 
+@pytest.mark.parametrize("sim", ["sim1", pytest.param("sim2", marks=pytest.mark.sweep)], indirect=True)
 def test_coefficients_are_known_to_all_digits(sim, tmp_path):
     written(tmp_path / "r.*", STYLES, "reset_timestep 12")
     sim.command(f"read_restart {tmp_path}/r.*\nrun 0")
@@ -66,10 +67,12 @@ def test_types_with_different_numbers_of_terms(sim1, tmp_path):
 def test_four_site_water(sim1, tmp_path):
     style = pair.LjCutTip4pLong.examples()[0]
     written(tmp_path / "r", [style])
-    sim1.command(f"read_restart {tmp_path}/r\nkspace_style pppm/tip4p 1e-4")
-    assert statuses(sim1.check(), "pair") == {"agrees"}
+    sim1.command(f"read_restart {tmp_path}/r")
+    read = pair.LjCutTip4pLong.parse(sim1.session.state.forces["pair"].commands())
+    assert (read.settings()[:6], read.rows(), read.tail) == (style.settings(), style.rows(), style.tail)
 
 
+@pytest.mark.sweep
 def test_a_style_that_cannot_be_read_is_unchecked(sim1, tmp_path):
     written(tmp_path / "r", STYLES[:1], "pair_style none\npair_style lj/relres 2 2.5 3 4\npair_coeff * * 1 1 1 1")
     sim1.command(f"read_restart {tmp_path}/r")

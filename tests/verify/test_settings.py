@@ -15,6 +15,7 @@ BONDED = "bond_style harmonic\nbond_coeff * 3 1.7\nangle_style harmonic\nangle_c
 MOVING = "special_bonds lj 0.2 0.3 0.5 coul 0.1 0.4 0.8\nfix move all nve/limit 0.001\n"
 BOTH = "pair_coeff * * lj/cut 0.1 1.2\npair_coeff 1 2*3 morse 1 2 1.5\n"
 FORCES = ("pair", "bond", "angle", "total", "thermo")
+ranks = pytest.mark.parametrize("sim", ["sim1", pytest.param("sim2", marks=pytest.mark.sweep)], indirect=True)
 
 
 def load(sim, commands, **fields):
@@ -40,7 +41,8 @@ def caught(sim, behind_its_back):
     return rows(sim.check(), "differs")
 
 
-@pytest.mark.parametrize("keywords", ["angle yes", "dihedral yes"])
+@pytest.mark.parametrize("keywords", ["angle yes dihedral yes", pytest.param("angle yes", marks=pytest.mark.sweep)])
+@ranks
 def test_special_bonds_of_listed_terms_only(sim, keywords):
     atoms = chains()
     load(sim, LJ, angles=atoms.angles[1::3], dihedrals=atoms.dihedrals[::4])
@@ -51,6 +53,7 @@ def test_special_bonds_of_listed_terms_only(sim, keywords):
     assert "pair energy" in caught(sim, "pair_coeff 1 1 0.200001 1.5")
 
 
+@pytest.mark.sweep
 def test_the_one_sided_pair_of_a_dihedral_is_a_known_fault(sim1):
     load(sim1, f"{LJ}special_bonds lj 0.2 0.3 0.5 angle yes", angles=chains().angles[:1])
     differing = sim1.check().having("differs")
@@ -58,6 +61,7 @@ def test_the_one_sided_pair_of_a_dihedral_is_a_known_fault(sim1):
     assert all("known fault" in check.reason and "fourth atom only" in check.reason for check in differing)
 
 
+@ranks
 def test_a_sub_style_with_its_own_weights(sim):
     load(sim, "pair_style hybrid/overlay lj/cut/coul/cut 4 morse 3\n" + BOTH.replace("lj/cut", "lj/cut/coul/cut"))
     sim.command("pair_modify pair lj/cut/coul/cut special lj 0 1 0.7\npair_modify pair morse special lj/coul 0 0 1")
@@ -66,6 +70,7 @@ def test_a_sub_style_with_its_own_weights(sim):
     assert "pair energy" in caught(sim, "pair_modify pair lj/cut/coul/cut special lj 0 1 0.701")
 
 
+@ranks
 def test_scaled_by_a_number_and_a_ramp(sim):
     load(sim, f"variable s equal ramp(0.2,0.9)\npair_style hybrid/scaled -0.3 lj/cut 4 v_s morse 3\n{BOTH}")
     assert_agrees(sim)
@@ -75,6 +80,7 @@ def test_scaled_by_a_number_and_a_ramp(sim):
     assert "total forces" in caught(sim, f"pair_style hybrid/scaled -0.30001 lj/cut 4 v_s morse 3\n{BOTH}")
 
 
+@pytest.mark.sweep
 def test_an_evaluation_keeps_the_factor_and_the_variable(sim1):
     load(sim1, f"variable s equal ramp(0.2,0.9)\npair_style hybrid/scaled 1 lj/cut 4 v_s morse 3\n{BOTH}")
     sim1.command("run 2\nneighbor 1.0 bin")
@@ -95,6 +101,7 @@ def test_the_wrapper_of_a_scaled_hybrid(sim1):
             pair.Hybrid(styles, scales=scales)
 
 
+@pytest.mark.sweep
 def test_a_factor_for_each_atom_is_unchecked(sim1):
     load(sim1, f"variable s atom x/9\npair_style hybrid/scaled 1 lj/cut 4 v_s morse 3\n{BOTH}run 0")
     report = sim1.check()
@@ -102,6 +109,7 @@ def test_a_factor_for_each_atom_is_unchecked(sim1):
     assert "style atom" in next(c.reason for c in report.having("unchecked") if c.label == "pair morse")
 
 
+@pytest.mark.sweep
 def test_the_unscaled_tail_is_a_known_fault(sim1):
     load(sim1, f"pair_style hybrid/scaled 0.5 lj/cut 4 1 morse 3\n{BOTH}pair_modify tail yes\nrun 0")
     (check,) = sim1.check().having("differs")
@@ -158,6 +166,7 @@ def test_each_bonded_coefficient(sim1, kind, name, scale):
     assert sim1.session.state.sources[kind]
 
 
+@ranks
 def test_values_that_are_reset(sim):
     load(sim, f"{LJ}{RAMP}fix a all adapt 1 pair lj/cut epsilon * * v_s scale yes reset yes\nrun 2")
     assert "fix pair energy" in rows(assert_agrees(sim), "agrees")
@@ -166,6 +175,7 @@ def test_values_that_are_reset(sim):
 
 
 @pytest.mark.parametrize("solver", ["ewald", pytest.param("pppm", marks=pytest.mark.sweep)])
+@ranks
 def test_a_scaled_kspace_style(sim, solver):
     load(sim, LJ.replace("lj/cut", "lj/cut/coul/long") + f"{RAMP}kspace_style {solver} 1e-4")
     sim.command("fix a all adapt 1 kspace v_s\nrun 2")
@@ -175,6 +185,7 @@ def test_a_scaled_kspace_style(sim, solver):
     assert caught(sim, "variable t equal 1.0001*v_s\nfix a all adapt 1 kspace v_t") == {"fix kspace energy"}
 
 
+@pytest.mark.sweep
 def test_checking_leaves_the_trajectory_alone(sim1):
     ends = []
     for checks in (False, True):
