@@ -61,7 +61,7 @@ _WITHOUT_A_CLASS = {
     Trait.BY_MOLECULE: r"drip|ilp/|kolmogorov|lebedeva|s?aip/|coul/shield|molecul",
     Trait.SEPARATE_TABLES: r"table|^threebody|^edip$",
     Trait.NO_POTENTIAL: r"lubricate|viscous|^(gran|sph/|rheo|bpm|peri|smd)",
-    Trait.ROUGH_FORCES: r"^mesocnt(/viscous)?$|coul/wolf|/dielectric$",
+    Trait.ROUGH_FORCES: r"^mesocnt(/viscous)?$|coul/wolf",
     Trait.ADDS_FORCE: r"^(wall|langevin|indent|gravity|(add|set|ave|line|plane)force|spring|efield|drag|viscous|freeze"
     r"|restrain)",
     Trait.SOLVES_CHARGES: _SOLVERS,

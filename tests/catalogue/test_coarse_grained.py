@@ -66,6 +66,14 @@ def test_streitz_is_excused_only_with_wolf(sim1):
     assert "Wolf" in inexact_by_design(sim1.session, "pair")
 
 
+def test_dielectric_styles_are_excused_only_where_epsilon_differs(sim):
+    sim.command("atom_style dielectric\nlattice sc 1\nregion box block 0 2 0 2 0 2\ncreate_box 1 box")
+    sim.command("create_atoms 1 box\nset atom * epsilon 5\npair_style coul/cut/dielectric 2")
+    assert not inexact_by_design(sim.session, "pair")
+    sim.command("set atom 8 epsilon 2")
+    assert "epsilon" in inexact_by_design(sim.session, "pair")
+
+
 @pytest.mark.parametrize(
     ("build", "cause"),
     [

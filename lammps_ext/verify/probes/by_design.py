@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import numpy as np
+
+from lammps_ext.engine.values import property_values
 from lammps_ext.session.session import Session
 from lammps_ext.styles.traits import Trait
 
 
 def inexact_by_design(session: Session, *kinds: str) -> str:
-    """The reason, for the first style of these kinds that has one."""
+    """The reason, for the first style of these kinds that has one. All ranks must ask."""
     state = session.state
     for trait in (Trait.NO_POTENTIAL, Trait.SEPARATE_TABLES, Trait.ROUGH_FORCES):
         for name in state.having(trait, *kinds):
@@ -17,4 +20,10 @@ def inexact_by_design(session: Session, *kinds: str) -> str:
             return f"{name}: Wolf's method shifts the force to zero at the cutoff, but not the slope of the energy"
         if name.endswith("coul/long/cs") and state.style_names("bond"):
             return f"{name}: between a core and its shell, the error of the polynomial for erfc rivals the force"
+        if name.endswith("/dielectric") and _has_interfaces(session):
+            return f"{name}: each atom's force is scaled by its own epsilon, and these differ"
     return ""
+
+
+def _has_interfaces(session: Session) -> bool:
+    return len(np.unique(session.engine.call(property_values, "epsilon").values)) > 1

@@ -21,6 +21,7 @@ from lammps_ext.session.forcefield import live_style
 from lammps_ext.session.session import Session
 from lammps_ext.styles.script_state import FORCE_KINDS
 from lammps_ext.styles.traits import Trait, has_trait
+from lammps_ext.verify.probes.by_design import inexact_by_design
 from lammps_ext.verify.ranks import mean_spacing
 
 _LEFT_OUT = re.compile(
@@ -50,6 +51,7 @@ class Copy:
         self.styles = {kind: live_style(session, kind) for kind in (*FORCE_KINDS, "kspace")}
         self.names = [name for kind in FORCE_KINDS for name in self._names(kind)]
         self.fixes = self.state.having(Trait.IN_FORCE_FIELD, "fix")
+        self.inexact = inexact_by_design(session, *FORCE_KINDS)
         self._splitting: list[str] = []
         history = [Command.parse(line) for line in session.history if not line.startswith("#")]
         start = max((k for k, command in enumerate(history) if command.name == "clear"), default=-1)

@@ -13,7 +13,6 @@ from lammps_ext.styles.script_state import FORCE_KINDS
 from lammps_ext.styles.traits import Trait
 from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.probes import derivatives, invariance, round_trips
-from lammps_ext.verify.probes.by_design import inexact_by_design
 from lammps_ext.verify.probes.copy import Copy
 from lammps_ext.verify.report import Check, Report
 
@@ -38,7 +37,7 @@ def _excuse(copy: Copy, quantity: str) -> str:
     """Why a difference may be the style's design and no fault."""
     if solver := next(iter(copy.state.having(Trait.SOLVES_CHARGES, "fix")), ""):
         return f"fix {solver} solves for charges only to its own accuracy"
-    return inexact_by_design(copy.session, *FORCE_KINDS) if quantity in ("derivative", "strain") else ""
+    return copy.inexact if quantity in ("derivative", "strain") else ""
 
 
 def _probed(copy: Copy, subject: Subject, quantity: str) -> Check:
