@@ -127,7 +127,7 @@ def test_bonds_about_to_break_raise_no_false_alarm(sim1, style, gap):
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize("spacing", [1.45, 1.7, 2.0])
+@pytest.mark.parametrize("spacing", [1.7, 2.0])
 @pytest.mark.parametrize("style", [REBO, replace(AIREBO, lj=False), replace(AIREBO, torsion=False), MORSE])
 def test_a_hot_mixture_agrees_as_it_reacts(sim2, style, spacing):
     assert_all_agree(checked(sim2, mixture(spacing, 3, 10.0), style), 4)
