@@ -15,6 +15,8 @@ def inexact_by_design(session: Session, *kinds: str) -> str:
     for trait in (Trait.NO_POTENTIAL, Trait.SEPARATE_TABLES, Trait.ROUGH_FORCES):
         for name in state.having(trait, *kinds):
             return f"{name}: {trait.value}"
+    if "pair" in kinds and any("include" in words for words in state.kept.get("neigh_modify", [])):
+        return "under 'neigh_modify include', LAMMPS keeps the forces of that group only"
     for name in state.style_names("pair") if "pair" in kinds else ():
         if name == "coul/streitz" and "wolf" in state.forces["pair"].arguments:
             return f"{name}: Wolf's method shifts the force to zero at the cutoff, but not the slope of the energy"
