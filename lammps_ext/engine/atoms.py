@@ -93,7 +93,7 @@ def image_bits(instance: Instance) -> int:
     return 21 if instance.setting("imageint") == 8 else 10
 
 
-def _images(instance: Instance) -> Ints:
+def image_flags(instance: Instance) -> Ints:
     bits = image_bits(instance)
     packed = local(instance, "image").astype(np.int64)[:, None]
     return np.asarray(((packed >> (bits * np.arange(3))) & (2**bits - 1)) - 2 ** (bits - 1))
@@ -144,7 +144,7 @@ def _further_columns(instance: Instance) -> dict[str, Array]:
 def take_snapshot(instance: Instance, forces: bool = True, signed: bool = False) -> Snapshot:
     """The whole system. With `signed`, terms that SHAKE or `delete_bonds` switched off have types below 1."""
     box = current_box(instance)
-    arrays = {"ids": local(instance, "id"), "types": local(instance, "type"), "images": _images(instance)}
+    arrays = {"ids": local(instance, "id"), "types": local(instance, "type"), "images": image_flags(instance)}
     arrays |= {"positions": local(instance, "x", 3), "velocities": local(instance, "v", 3)}
     if forces:
         arrays["forces"] = local(instance, "f", 3)

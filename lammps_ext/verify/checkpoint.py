@@ -17,6 +17,7 @@ from lammps_ext.styles.view import Share
 from lammps_ext.verify.adapted import check_last_step
 from lammps_ext.verify.computes import check_computes, check_fixes
 from lammps_ext.verify.defaults import Defaults
+from lammps_ext.verify.dynamics.layer import Dynamics
 from lammps_ext.verify.forces import check_forces
 from lammps_ext.verify.kspace import check_kspace
 from lammps_ext.verify.molecules import check_molecule_ids, check_templates
@@ -38,6 +39,7 @@ def check_now(session: Session, thorough: bool = False) -> Report:
     if session.engine.call(Instance.setting, "box_exist") or not report.checks:
         view = LiveView(session)
         report.extend(check_state(view))
+        Dynamics(report).finish(session)
         if session.engine.call(Instance.setting, "box_exist"):
             ahead.look_ahead(view)
         Defaults(report.add_default).state(view, is_dynamics=_takes_steps(session.state.latest.get("run", ())))
@@ -82,6 +84,7 @@ class Checker:
         self._start: Snapshot | None = None
         self._checked: tuple[int, int] | None = None
         self._shares: list[Share] = []
+        self._dynamics = Dynamics(report)
         self._findings = Findings(report.add_finding, shares=lambda: self._shares)
 
     def attach(self, session: Session) -> None:
@@ -89,6 +92,7 @@ class Checker:
         session.silence.note = self._report.add_silenced
         self._findings.keep_run = self._keep_run
         session.add_layers(Stage.RULES, self._findings)
+        self._dynamics.attach(session)
         session.keep_source = self._keep_source
 
     def _keep_run(self, session: Session, run: Run, failed: bool) -> None:
@@ -112,6 +116,7 @@ class Checker:
             self._start = session.engine.call(take_snapshot, forces=False, signed=True)
         elif command.name == "rerun":
             self._start = None
+        self._dynamics.expect(session)
         view = LiveView(session, self._start)
         if state != self._checked:
             self._shares = []  # they are as large as the system
@@ -137,6 +142,7 @@ class Checker:
     def finish(self, session: Session) -> None:
         """A script that never runs is checked as it ends."""
         self._findings.end_script()
+        self._dynamics.finish(session)
         if not session.engine.call(Instance.setting, "box_exist"):
             return
         view = LiveView(session)

@@ -9,6 +9,7 @@ import numpy as np
 from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.session.current import make_energy_current
 from lammps_ext.session.live_view import LiveView
+from lammps_ext.styles.fix.base import has_action
 from lammps_ext.styles.recorded import Definition
 from lammps_ext.styles.registry import find_style
 from lammps_ext.styles.traits import Trait, has_trait
@@ -52,8 +53,9 @@ def check_computes(view: LiveView, costly: bool | None = None) -> Report:
 
 
 def check_fixes(view: LiveView) -> Report:
-    """Compare each of the script's fixes that has a reference, and list the others as unchecked."""
-    return Report([check for fix in list(view.script.fixes.values()) for check in _checked(view, "fix", fix)])
+    """Compare the fixes whose reference needs no step, and list those without a reference as unchecked."""
+    fixes = [fix for fix in view.script.fixes.values() if not has_action(find_style("fix", fix.style))]
+    return Report([check for fix in fixes for check in _checked(view, "fix", fix)])
 
 
 def _checked(view: LiveView, kind: str, definition: Definition) -> list[Check]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,23 +12,11 @@ from lammps_ext.model.arrays import Bools, Floats
 from lammps_ext.reference.evaluation import TOLERANCE, Evaluation
 from lammps_ext.session.current import make_energy_current
 from lammps_ext.session.live_view import LiveView
-from lammps_ext.styles.recorded import Definition
+from lammps_ext.styles.fix.influence import pushed_group
 from lammps_ext.styles.traits import Trait, has_trait
 from lammps_ext.styles.view import Share
 from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.report import Check, Report
-
-#: Fixes that neither change a force nor move an atom once the forces of a step are computed.
-_LEAVE_FORCES = re.compile(
-    r"nve(/limit|/noforce)?|n(ve|vt|pt|ph)(/sphere|/asphere)?|temp/(berendsen|rescale|csvr|csld)|momentum"
-    r"|ave/(time|atom|chunk|histo|histo/weight|correlate|correlate/long)|print|vector|halt|store/(state|force)"
-    r"|property/atom|wall/reflect|box/relax|adapt(/fep)?"
-)
-#: Fixes that change the forces on the atoms of their own group only.
-_PUSH_THEIR_GROUP = re.compile(
-    r"(add|set|ave|line|plane)force|langevin|viscous|gravity|efield|drag|indent|freeze|enforce2d|spring/self"
-    r"|shake|rattle|wall/(lj93|lj126|lj1043|harmonic|morse|region)|rigid(/n(ve|vt))?(/small)?"
-)
 
 
 def check_total(view: LiveView, report: Report) -> None:
@@ -53,14 +40,10 @@ def forces_of_fixes(view: LiveView) -> tuple[Floats, Bools, list[str]]:
     """What the fixes are known to add, the atoms on which they may have acted otherwise, and the fixes that may."""
     pushed, names = np.zeros(len(view.atoms), bool), []
     for fix in view.session.acting_fixes:
-        if not _LEAVE_FORCES.fullmatch(fix.style):
-            pushed |= _reach(view, fix)
+        if group := pushed_group(fix):
+            pushed |= view.group(group)
             names.append(f"fix {fix.id} {fix.style}")
     return np.zeros((len(view.atoms), 3)), pushed, names
-
-
-def _reach(view: LiveView, fix: Definition) -> Bools:
-    return view.group(fix.group if _PUSH_THEIR_GROUP.fullmatch(fix.style) else "all")
 
 
 def _live_check(view: LiveView, subject: Subject, report: Report) -> Check:

@@ -1,7 +1,13 @@
 """Fixes."""
 
+from lammps_ext.styles.fix.action import Action
 from lammps_ext.styles.fix.base import Fix
+from lammps_ext.styles.fix.nve import Nve
+from lammps_ext.styles.fix.viscous import Viscous
 
 __all__ = [
+    "Action",
     "Fix",
+    "Nve",
+    "Viscous",
 ]

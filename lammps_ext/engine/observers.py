@@ -1,0 +1,150 @@
+"""Observers: fixes that add no force, and copy the state between the script's own fixes on some steps of a run."""
+
+from __future__ import annotations
+
+import ctypes
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+
+from lammps_ext.engine import callbacks, values
+from lammps_ext.engine.atoms import current_box, image_flags, joined, local
+from lammps_ext.engine.instance import Instance
+from lammps_ext.model.arrays import Array, Ints
+from lammps_ext.model.peratom import PerAtom
+from lammps_ext.styles.fix.state import Reading, State
+
+PREFIX = "lammps_ext_observer_"
+VIRIAL = "lammps_ext_observed_virial"
+_PLAN = "observation"
+_NEVER = callbacks.Schedule()
+
+#: What each observer saw in one step, by its ID. States share the arrays that no fix has changed.
+Frame = dict[str, State]
+
+
+@dataclass
+class _Observation:
+    observers: list[str]
+    readings: Sequence[Reading]
+    first: int
+    ramp: tuple[int, int]
+    frames: dict[int, Frame] = field(default_factory=dict)
+    #: How the atoms of all ranks are brought into the order of their IDs, in the present step.
+    order: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+
+
+def fix_order(instance: Instance) -> list[str]:
+    """The IDs of all fixes, in the order in which LAMMPS calls them."""
+    return list(instance.lmp.available_ids("fix"))
+
+
+def add(instance: Instance, name: str) -> None:
+    """Put an observer behind all fixes."""
+    if not instance.has("compute", VIRIAL):
+        instance.command(f"compute {VIRIAL} all pressure NULL virial")
+    callbacks.attach(instance, name, partial(_look, name=name))
+    callbacks.plan(instance, name, _NEVER)
+
+
+def begin(instance: Instance, steps: frozenset[int], readings: Sequence[Reading], ramp: tuple[int, int]) -> None:
+    """Observe these steps of the next run. The present step stands for its set-up."""
+    observers = [name for name in fix_order(instance) if name.startswith(PREFIX)]
+    instance.state[_PLAN] = _Observation(observers, readings, instance.value("ntimestep"), ramp)
+    for name in observers:
+        callbacks.plan(instance, name, callbacks.Schedule(steps=steps))
+
+
+def end(instance: Instance) -> tuple[dict[int, Frame], State]:
+    """What was seen since `begin`, by step, and the state now."""
+    observation: _Observation = instance.state[_PLAN]
+    stop(instance)
+    state = _state(instance, observation, "end")
+    # Between runs, a variable or a compute may refuse to be evaluated.
+    readings = [reading for reading in observation.readings if reading.kind in ("fix", "atom")]
+    state.readings = {reading: _read(instance, reading) for reading in readings}
+    count = len(observation.observers)
+    return {step: frame for step, frame in observation.frames.items() if len(frame) == count}, state
+
+
+def stop(instance: Instance) -> None:
+    """Observe no more, and forget what was seen."""
+    for name in instance.state.pop(_PLAN).observers:
+        callbacks.plan(instance, name, _NEVER)
+
+
+def _look(instance: Instance, name: str) -> None:
+    """A Monte Carlo fix computes forces several times in a step. The last time counts."""
+    observation: _Observation = instance.state[_PLAN]
+    step = instance.value("ntimestep")
+    if name == observation.observers[0]:
+        state = _state(instance, observation, "setup" if step == observation.first else "step")
+        state.readings = {}
+        observation.frames[step] = {name: state}
+    else:
+        frame = observation.frames[step]
+        state = frame[name] = replace(list(frame.values())[-1])
+        for attribute, source in (("positions", "x"), ("velocities", "v"), ("forces", "f")):
+            rows = joined(instance, local(instance, source, 3))[observation.order]
+            if not np.array_equal(rows, getattr(state, attribute)):
+                setattr(state, attribute, rows)
+    if name == observation.observers[-1]:
+        readings = {reading: _read(instance, reading) for reading in observation.readings}
+        for state in observation.frames[step].values():
+            state.readings = readings
+
+
+def _state(instance: Instance, observation: _Observation, moment: Literal["setup", "step", "end"]) -> State:
+    ids = joined(instance, local(instance, "id"))
+    observation.order = np.argsort(ids, kind="stable")
+
+    def gathered(rows: Array) -> Array:
+        return joined(instance, rows)[observation.order]
+
+    types = gathered(local(instance, "type"))
+    if instance.setting("rmass_flag") > 0:
+        masses = gathered(local(instance, "rmass"))
+    else:
+        masses = np.array(instance.lmp.extract_atom("mass")[1 : instance.setting("ntypes") + 1])[types - 1]
+    return State(
+        step=instance.value("ntimestep"),
+        moment=moment,
+        ramp=observation.ramp,
+        dt=instance.value("dt"),
+        units=instance.value("units"),
+        box=current_box(instance),
+        ids=ids[observation.order],
+        types=types,
+        masses=masses,
+        images=gathered(image_flags(instance).astype(np.int32)),
+        positions=gathered(local(instance, "x", 3)),
+        velocities=gathered(local(instance, "v", 3)),
+        forces=gathered(local(instance, "f", 3)),
+        masks=gathered(local(instance, "mask")),
+        group_bits=_group_bits(instance),
+    )
+
+
+def _group_bits(instance: Instance) -> dict[str, int]:
+    name, bits = ctypes.create_string_buffer(256), {}
+    for bit in range(32):
+        if instance.lmp.lib.lammps_id_name(instance.lmp.lmp, b"group", bit, name, len(name)):
+            bits[name.value.decode()] = bit
+    return bits
+
+
+def _read(instance: Instance, reading: Reading) -> Any:
+    value: Any
+    if reading.kind == "virial":
+        is_tallied = instance.value("vflag_global") == instance.value("ntimestep")
+        value = values.output_of(instance, "compute", VIRIAL, "vector") if is_tallied else None
+    elif reading.kind == "variable":
+        value = values.variable_value(instance, reading.name)
+    elif reading.kind == "atom":
+        value = values.property_values(instance, reading.name)
+    else:
+        value = values.output_of(instance, reading.kind, reading.name, reading.shape)
+    return value.values if isinstance(value, PerAtom) else value

@@ -1,0 +1,47 @@
+"""What a fix may touch, which must be known of those without a reference too. An unlisted one may touch anything."""
+
+from __future__ import annotations
+
+import re
+
+from lammps_ext.styles.recorded import Definition
+from lammps_ext.styles.traits import Trait, has_trait
+
+_WATCHING = (
+    r"ave/(time|atom|chunk|grid|histo|histo/weight|correlate|correlate/long|moments)|print|vector|halt|saed/vtk"
+    r"|store/(state|force)|property/atom|box/relax|adapt(/fep)?|reaxff/(bonds|species)|pair|balance"
+)
+_LEAVES_FORCES = re.compile(
+    rf"{_WATCHING}|nve(/limit|/noforce)?|n(ve|vt|pt|ph)(/sphere|/asphere)?|temp/(berendsen|rescale|csvr|csld)"
+    r"|momentum|wall/reflect|deform|press/berendsen|recenter|move|heat|(qeq|acks2|qtpie)/.*"
+)
+_PUSHES_ITS_GROUP = (
+    r"(add|set|ave|line|plane)force|langevin|viscous|gravity|efield|drag|indent|freeze|enforce2d|spring/self|shake"
+    r"|wall/(lj93|lj126|lj1043|harmonic|morse|region|colloid|table|gran|gran/region)"
+)
+_CHANGES_FORCES_OF_ITS_GROUP = re.compile(rf"{_PUSHES_ITS_GROUP}|rattle|rigid(/n(ve|vt))?(/small)?")
+_MOVES_NOTHING = re.compile(
+    rf"{_WATCHING}|{_PUSHES_ITS_GROUP}|(qeq|acks2|qtpie)/.*|spring(/chunk|/rg)?|restrain|cmap|addtorque|colvars"
+    r"|bond/(create|break)|drude|external|efield/tip4p"
+)
+_MOVES_ITS_GROUP = re.compile(r"temp/(berendsen|rescale|csvr|csld)|momentum|wall/reflect|rattle|heat|ehex|langevin")
+
+
+def leaves_forces(style: str) -> bool:
+    """Whether a fix does nothing between the forces of the styles and the second half of the step."""
+    return bool(_LEAVES_FORCES.fullmatch(style))
+
+
+def pushed_group(fix: Definition) -> str:
+    """The group whose forces a fix may change, or "" for none."""
+    if leaves_forces(fix.style):
+        return ""
+    return fix.group if _CHANGES_FORCES_OF_ITS_GROUP.fullmatch(fix.style) else "all"
+
+
+def moved_group(fix: Definition) -> str:
+    """The group whose positions or velocities a fix may change other than through their forces, or "" for none."""
+    if _MOVES_NOTHING.fullmatch(fix.style) and "gjf" not in fix.arguments:
+        return ""
+    integrates = has_trait("fix", fix.style, Trait.INTEGRATES) and not has_trait("fix", fix.style, Trait.BAROSTATS)
+    return fix.group if integrates or _MOVES_ITS_GROUP.fullmatch(fix.style) else "all"

@@ -1,0 +1,1 @@
+"""What happens between two states: the fixes of a run against their references."""
