@@ -15,10 +15,11 @@ from lammps_ext.engine.atoms import current_box, image_flags, joined, local
 from lammps_ext.engine.instance import Instance
 from lammps_ext.model.arrays import Array, Ints
 from lammps_ext.model.peratom import PerAtom
-from lammps_ext.styles.fix.state import Reading, State
+from lammps_ext.styles.fix.state import FIX_VIRIAL, Reading, State
 
 PREFIX = "lammps_ext_observer_"
 VIRIAL = "lammps_ext_observed_virial"
+_FIX_PRESSURE = "lammps_ext_observed_fix_pressure"
 _PLAN = "observation"
 _NEVER = callbacks.Schedule()
 
@@ -46,6 +47,7 @@ def add(instance: Instance, name: str) -> None:
     """Put an observer behind all fixes."""
     if not instance.has("compute", VIRIAL):
         instance.command(f"compute {VIRIAL} all pressure NULL virial")
+        instance.command(f"compute {_FIX_PRESSURE} all pressure NULL fix")
     callbacks.attach(instance, name, partial(_look, name=name))
     callbacks.plan(instance, name, _NEVER)
 
@@ -136,9 +138,20 @@ def _group_bits(instance: Instance) -> dict[str, int]:
     return bits
 
 
+def _fix_virial(instance: Instance) -> Array | None:
+    if instance.value("vflag_global") != instance.value("ntimestep"):
+        return None
+    volume = np.prod(np.diag(current_box(instance).vectors)[: instance.setting("dimension")])
+    return np.asarray(
+        values.output_of(instance, "compute", _FIX_PRESSURE, "vector") * volume / instance.value("nktv2p")
+    )
+
+
 def _read(instance: Instance, reading: Reading) -> Any:
     value: Any
-    if reading.kind == "virial":
+    if reading == FIX_VIRIAL:
+        value = _fix_virial(instance)
+    elif reading.kind == "virial":
         is_tallied = instance.value("vflag_global") == instance.value("ntimestep")
         value = values.output_of(instance, "compute", VIRIAL, "vector") if is_tallied else None
     elif reading.kind == "variable":

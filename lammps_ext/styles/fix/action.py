@@ -8,7 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from lammps_ext.model.arrays import Bools
+from lammps_ext.model.arrays import Bools, Floats
 from lammps_ext.styles.fix.state import Reading, State
 from lammps_ext.styles.view import Expected
 
@@ -48,6 +48,8 @@ class Action:
         self.group = group
         self.readings: list[Reading] = []
         self.changes_box = False
+        #: The terms of its virial in the latest `compare_force`, if it states them: see `Tally`.
+        self.virial: Floats | None = None
 
     def steps(self, first: int, last: int) -> Iterable[int]:
         """Steps of the run to observe besides the first few and the last, for a fix that acts only now and then."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from lammps_ext.model.command import YES
 from lammps_ext.styles.recorded import Definition
 from lammps_ext.styles.traits import Trait, has_trait
 
@@ -37,6 +38,14 @@ def pushed_group(fix: Definition) -> str:
     if leaves_forces(fix.style):
         return ""
     return fix.group if _CHANGES_FORCES_OF_ITS_GROUP.fullmatch(fix.style) else "all"
+
+
+def may_add_virial(fix: Definition) -> bool:
+    """Whether the pressure may have a share from a fix. Constraints have one by default, and external forces do not."""
+    if choice := fix.modified("virial"):
+        return choice in YES
+    is_external = re.fullmatch(rf"{_PUSHES_ITS_GROUP}|spring(/chunk|/rg)?", fix.style) and fix.style != "shake"
+    return not (is_external or leaves_forces(fix.style))
 
 
 def moved_group(fix: Definition) -> str:

@@ -27,6 +27,10 @@ class Reading(NamedTuple):
     shape: Shape | None = None
 
 
+#: The virial of all fixes together, in energy units. LAMMPS has it only in steps that need the pressure.
+FIX_VIRIAL = Reading("virial", "fix")
+
+
 @dataclass
 class State:
     """The atoms in the order of their IDs. A fix's reference changes a copy of it, as the fix changes the system.

@@ -25,6 +25,7 @@ from lammps_ext.verify.check import Check
 from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.cutting import length_place
 from lammps_ext.verify.dynamics.added_forces import brackets, check_added_forces
+from lammps_ext.verify.dynamics.fix_virial import check_virial
 from lammps_ext.verify.dynamics.steps import check_step
 from lammps_ext.verify.dynamics.verdicts import Watched
 from lammps_ext.verify.report import Report
@@ -121,6 +122,7 @@ def compare_run(
         if not all(np.isfinite(values).all() for values in (seen[0].positions, seen[0].velocities, seen[0].forces)):
             break  # the force styles' rows tell of that
         check_added_forces(pushing, frames[step])
+        check_virial(fixes, seen[-1])
         if step + 1 in states:
             check_step(fixes, seen[-1], states[step + 1][0])
         elif step == end.step and seen[0].moment == "step" and np.array_equal(end.ids, ids):
