@@ -12,85 +12,48 @@ from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.values import output_of
 from lammps_ext.engine.worker import Rank
 from lammps_ext.errors import FileFormatError, InputError
-from lammps_ext.io.numbers import to_float, to_int
-from lammps_ext.io.yaml_file import read_yaml
 from lammps_ext.model.arrays import Floats
 from lammps_ext.model.command import render
 from lammps_ext.regression.outcome import Status
 from lammps_ext.regression.sandboxed import case_session
 from lammps_ext.regression.tolerances import Tolerances, tolerance_of
+from lammps_ext.regression.yaml_case import CaseFile, YamlCase, difference, verdict_of_references
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.live_view import LiveView
 from lammps_ext.session.session import Session
-from lammps_ext.session.variables import define
 from lammps_ext.styles.script_state import FORCE_KINDS
-from lammps_ext.verify.compare import VIRIAL_COMPONENTS, Subject
-from lammps_ext.verify.forces import KNOWN_FAULT, check_forces
-
-#: No case is held to less than this, whatever its epsilon.
-SMALLEST_EPSILON = 1e-13
-#: LAMMPS's own runner allows this many times epsilon after four steps.
-_AFTER_RUN = 10
+from lammps_ext.verify.forces import check_forces
+from lammps_ext.verify.kspace import check_kspace
 
 
 @dataclass(frozen=True, eq=False)
-class ForceCase:
+class ForceCase(YamlCase):
     """`expected` has the energies, "stress" and "forces" under "init" and under "run". Forces come sorted by ID."""
 
-    path: Path
     kind: str
-    commands: str
-    needs: list[tuple[str, str]]
-    epsilon: float
     expected: dict[str, dict[str, Floats]]
 
     @classmethod
     def read(cls, path: Path) -> ForceCase:
-        document = read_yaml(path)
-
-        def text(key: str, default: str | None = None) -> str:
-            if not isinstance(value := document.get(key, default), str):
-                raise InputError(f"expected the key {key} with text or numbers")
-            return value
-
-        def numbers(key: str, columns: int, rows: int = 1) -> Floats:
-            values = [to_float(word, f"a number in {key}") for word in text(key).split()]
-            if len(values) != columns * rows:
-                raise InputError(f"expected {columns * rows} numbers in {key}, found {len(values)}")
-            table = np.array(values).reshape(rows, columns)
-            return table[np.argsort(table[:, 0]), 1:] if key.endswith("forces") else table.squeeze()
-
+        file = CaseFile(path)
         try:
-            kind = next((kind for kind in FORCE_KINDS if f"{kind}_style" in document), "pair")
+            kind = next((kind for kind in FORCE_KINDS if f"{kind}_style" in file), "pair")
             lines = [
-                text("pre_commands", ""),
-                render("include", text("input_file")),
-                f"{kind}_style {text(f'{kind}_style')}",
+                file.text("pre_commands", ""),
+                render("include", file.text("input_file")),
+                f"{kind}_style {file.text(f'{kind}_style')}",
             ]
-            lines += [f"{kind}_coeff {row}" for row in text(f"{kind}_coeff").splitlines() if row.strip()]
-            lines += ["pair_modify table 0 table/disp 0"] * (kind == "pair") + [text("post_commands", "")]
+            lines += [f"{kind}_coeff {row}" for row in file.text(f"{kind}_coeff").splitlines() if row.strip()]
+            lines += ["pair_modify table 0 table/disp 0"] * (kind == "pair") + [file.text("post_commands", "")]
             widths = dict.fromkeys(["vdwl", "coul"] if kind == "pair" else ["energy"], 1) | {"stress": 6}
             expected = {
-                stage: {name: numbers(f"{stage}_{name}", width) for name, width in widths.items()}
-                | {"forces": numbers(f"{stage}_forces", 4, to_int(text("natoms")))}
+                stage: {name: file.numbers(f"{stage}_{name}", width) for name, width in widths.items()}
+                | {"forces": file.per_atom(f"{stage}_forces")}
                 for stage in ("init", "run")
             }
-            needs = [
-                (words[0], words[1]) for words in map(str.split, text("prerequisites", "").splitlines()) if words[1:]
-            ]
-            return cls(path, kind, "\n".join(lines), needs, max(to_float(text("epsilon")), SMALLEST_EPSILON), expected)
+            return cls(path, "\n".join(lines), file.needs(), file.epsilon(), kind, expected)
         except InputError as error:
             raise FileFormatError(path, None, f"this is no complete force-style case: {error}") from None
-
-    def set_up(self, session: Session) -> str:
-        """Bring the case's system into a session. Returns what this LAMMPS lacks for it, if anything."""
-        if lacking := [
-            f"{kind} {name}" for kind, name in self.needs if name not in session.engine.call(Instance.styles, kind)
-        ]:
-            return f"this LAMMPS lacks {', '.join(lacking)}"
-        define(session, "input_dir", ".")
-        Interpreter(session).run_text(self.commands, self.path.name)
-        return ""
 
 
 def _values(instance: Instance, names: list[str]) -> dict[str, Floats]:
@@ -111,25 +74,15 @@ def _measured(session: Session, case: ForceCase, run: str) -> dict[str, Floats]:
 
 
 def _differences(case: ForceCase, stage: str, found: dict[str, Floats], tolerances: Tolerances) -> list[str]:
-    expected, subject, lines = case.expected[stage], Subject("", "", 0, 0), []
+    expected, lines = case.expected[stage], []
     sizes = {name: float(np.abs(values).max()) for name, values in expected.items()}
     # Energies and the stress are sums that may cancel, so each is measured against the larger of them all.
     summed = max(size for name, size in sizes.items() if name != "forces")
     for name, values in expected.items():
-        tolerance = tolerance_of(tolerances, name, case.epsilon * (1 if stage == "init" else _AFTER_RUN))
-        rows = {
-            "stress": ("component", VIRIAL_COMPONENTS),
-            "forces": ("atom", range(1, len(values) + 1) if values.ndim else ()),
-        }.get(name)
-        check = subject.compare(
-            name, found[name], values, sizes[name] if name == "forces" else summed, tolerance=tolerance, rows=rows
-        )
-        if check.status == "differs":
-            worst = check.worst or {"lammps": check.lammps, "reference": check.reference}
-            where = f" at {rows[0]} {worst[rows[0]]}" if rows and check.worst else ""
-            error = check.reason or f"off by {check.error:.1e} of its scale, where {tolerance:.1e} is allowed"
-            lines.append(f"{stage}_{name}{where} is {worst['lammps']} and should be {worst['reference']}: {error}")
-    return lines
+        tolerance = tolerance_of(tolerances, name, case.epsilon if stage == "init" else case.epsilon_after_run)
+        scale = sizes[name] if name == "forces" else summed
+        lines.append(difference(f"{stage}_{name}", found[name], values, scale, tolerance))
+    return [line for line in lines if line]
 
 
 def run_case(rank: Rank, case: ForceCase, tolerances: Tolerances) -> tuple[Status, str]:
@@ -148,17 +101,12 @@ def run_case(rank: Rank, case: ForceCase, tolerances: Tolerances) -> tuple[Statu
         later = _differences(
             case, "run", _measured(session, case, "fix 1 all nve\nthermo 2\nrun 4 post no"), tolerances
         )
-        report = check_forces(LiveView(session))
+        view = LiveView(session)
+        report = check_forces(view)
+        if "kspace_style" in session.state.latest:
+            report.extend(check_kspace(view))
     if first or later:
         start = "It starts at step 0." if first else "Step 0 agrees, and step 4 does not."
         hint = "A case is recorded on one rank. On more, create_atoms numbers atoms anew and random numbers differ."
         return "failed", "\n".join([*(first or later), start, *[hint] * (rank.comm.Get_size() > 1)])
-    reasons = {check.reason for check in report.having("differs")}
-    if reasons and all(reason.startswith(KNOWN_FAULT) for reason in reasons):
-        return "passed", f"LAMMPS matches the case, but the case itself holds {'; '.join(sorted(reasons))}"
-    if reasons:
-        return "failed", "LAMMPS matches the case, but not the reference:\n" + "\n".join(
-            text for label, text in report.remarks() if label == "differs"
-        )
-    checked = dict.fromkeys(check.label for check in report.having("agrees"))
-    return "passed", f"{', '.join(checked)} also agrees with the reference" * bool(checked)
+    return verdict_of_references(report)

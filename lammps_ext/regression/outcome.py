@@ -19,7 +19,7 @@ _NOT_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 @dataclass(frozen=True)
 class Outcome:
-    """`kind` is "baseline", "log" or "force-style"."""
+    """`kind` is "baseline", "log", "force-style" or "fix"."""
 
     name: str
     kind: str

@@ -20,6 +20,7 @@ from lammps_ext.io.script_inputs import inputs_in_text, script_inputs
 from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, read_text
 from lammps_ext.regression import script_case
 from lammps_ext.regression.baseline import SUFFIX, Recording, baseline_path, read_baseline, write_baseline
+from lammps_ext.regression.fix_case import FixCase, run_fix_case
 from lammps_ext.regression.force_case import ForceCase, run_case
 from lammps_ext.regression.outcome import Outcome, Status
 from lammps_ext.regression.published import command_line_variables, published_logs
@@ -27,11 +28,12 @@ from lammps_ext.regression.tolerances import Tolerances, stated_in
 
 _SCRIPT = re.compile(r"in\..+|.+\.(in|lmp)")
 _YAML = (".yaml", ".yml")
+_YAML_CASES: dict[str, type[ForceCase | FixCase]] = {"force-style": ForceCase, "fix": FixCase}
 
 
 @dataclass(frozen=True)
 class Case:
-    """`kind` is "baseline", "log" or "force-style"."""
+    """`kind` is "baseline", "log", "force-style" or "fix"."""
 
     path: Path
     kind: str
@@ -45,7 +47,7 @@ def _head(path: Path) -> bytes:
 def _cases_of(path: Path, record: bool, named: bool) -> Iterator[Case]:
     if path.suffix in _YAML:
         if not record and (named or re.search(rb"prerequisites|input_file|init_forces", _head(path))):
-            yield Case(path, "force-style")
+            yield Case(path, "fix" if re.search(rb"(?m)^run_pos:", _head(path)) else "force-style")
     elif path.suffix == SUFFIX:
         if not record and (named or not _SCRIPT.fullmatch(path.stem) or not path.with_suffix("").exists()):
             yield Case(path.with_suffix(""), "baseline")
@@ -60,7 +62,7 @@ def _cases_of(path: Path, record: bool, named: bool) -> Iterator[Case]:
 def _cases_among(files: list[Path], record: bool) -> list[Case]:
     """The cases of one folder. Beside force-style cases, a script without a baseline is input for those."""
     cases = [case for file in files for case in _cases_of(file, record, False)]
-    if any(case.kind == "force-style" for case in cases):
+    if any(case.kind in _YAML_CASES for case in cases):
         return [case for case in cases if case.kind != "baseline" or baseline_path(case.path).exists()]
     return cases
 
@@ -83,11 +85,11 @@ def case_files(paths: Iterable[PathLike]) -> Iterator[Path]:
     """The files that the cases in `paths` read."""
     for case in find_cases(paths):
         yield from [case.path, baseline_path(case.path), *published_logs(case.path).values()]
-        if case.kind != "force-style":
+        if case.kind not in _YAML_CASES:
             yield from script_inputs(case.path, case.path.parent)
             continue
         with suppress(InputError):  # running the case will say what is wrong with it
-            yield from inputs_in_text(ForceCase.read(case.path).commands, case.path.parent)
+            yield from inputs_in_text(_YAML_CASES[case.kind].read(case.path).commands, case.path.parent)
 
 
 @dataclass(frozen=True)
@@ -118,6 +120,8 @@ class _Settings:
         tolerances = stated_in(case.path, script.text) | self.tolerances
         if case.kind == "force-style":
             return slot.call(self.ranks, self.timeout, run_case, ForceCase.read(script.path), tolerances)
+        if case.kind == "fix":
+            return slot.call(self.ranks, self.timeout, run_fix_case, FixCase.read(script.path), tolerances)
         if case.kind == "baseline":
             if not baseline_path(case.path).exists():
                 return "skipped", "it has no baseline and no published log: make a baseline with --record"

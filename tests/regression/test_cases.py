@@ -174,6 +174,21 @@ def test_the_force_style_cases(corpus):
     }
 
 
+def test_the_kspace_and_fix_cases(corpus):
+    outcomes = run_tests([corpus / "kspace-and-fixes"])
+    others = {Path(one.name).stem: one.message for one in outcomes if one.status != "passed"}
+    assert "not valid YAML" in others.pop("fix-timestep-brownian")
+    assert all("this LAMMPS lacks" in message for message in others.values()), others
+    assert len(outcomes) - len(others) > 150
+    assert sum("fix nve test also agrees" in one.message for one in outcomes) == 1
+
+
+def test_a_fix_case_catches_one_part_in_a_million(corpus):
+    for name in ("fix-timestep-nvt.yaml", "in.fourmol", "data.fourmol"):
+        write(name, (corpus / "kspace-and-fixes" / name).read_text().replace("temp 50.0", "temp 50.00005"))
+    assert "run_vel at atom" in only(ranks=[2]).message
+
+
 def test_a_force_style_case_catches_one_part_in_a_million(corpus):
     for name in ("bond-harmonic.yaml", "in.fourmol", "data.fourmol"):
         write(name, (corpus / "force-styles" / name).read_text())
