@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
+from lammps_ext.engine.atoms import current_box
 from lammps_ext.engine.base import Engine
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.probe import energy_is_tallied, evaluate_in_place
@@ -215,7 +216,11 @@ class Session:
         """Take note of a command that LAMMPS has carried out, or that a layer has in its place."""
         self.history.append(command.text)
         step = self.engine.call(Instance.value, "ntimestep") if command.name in ("fix", "compute") else 0
-        self.state.record(command, directory, step)
+        needs_box = "EDGE" in command.words and self.engine.call(Instance.setting, "box_exist")
+        self.state.record(command, directory, step, self.engine.call(current_box) if needs_box else None)
+        if command.name == "lattice":
+            x, y, z = (self.engine.call(Instance.value, f"{axis}lattice") for axis in "xyz")
+            self.state.lattice = x, y, z
         if command.name in ("compute", "fix"):
             self.changes += 1
         if command.name == "compute":

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Self
 
+from lammps_ext.model.box import Box, Triple
 from lammps_ext.styles.registry import plain_name
 
 Words = tuple[str, ...]
@@ -27,15 +28,18 @@ class Recorded(Words):
 
 
 class Definition(Recorded):
-    """A fix, compute or dump, from its group on.
+    """A fix, compute, dump or region, from its group on. A region's group is "all".
 
     `step` is the one on which it was defined, where that is known. `modifiers` has the words after the ID of each
-    `fix_modify`, `compute_modify` or `dump_modify` since.
+    `fix_modify`, `compute_modify` or `dump_modify` since. `lattice` has the three lattice spacings that were in force
+    when it was defined, and `box` the box of that moment if one of its words is EDGE.
     """
 
     id: str
     step: int
     modifiers: list[Recorded]
+    lattice: Triple = (1.0, 1.0, 1.0)
+    box: Box | None = None
 
     def __new__(cls, words: Iterable[str] = (), origin: str = "", id: str = "", step: int = 0) -> Self:
         made = super().__new__(cls, words, origin)

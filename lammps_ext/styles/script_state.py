@@ -15,6 +15,7 @@ from lammps_ext.io.data import DataFile
 from lammps_ext.io.locations import find_potential
 from lammps_ext.io.numbers import is_number, to_float
 from lammps_ext.io.text import PathLike
+from lammps_ext.model.box import Box, Triple
 from lammps_ext.model.command import Command, is_type_range, logical_lines, render
 from lammps_ext.model.snapshot import KINDS, TERM_SIZES
 from lammps_ext.model.units import DEFAULT_SKINS
@@ -59,6 +60,9 @@ class ScriptState:
     fixes: dict[str, Definition] = field(default_factory=dict)
     computes: dict[str, Definition] = field(default_factory=dict)
     dumps: dict[str, Definition] = field(default_factory=dict)
+    regions: dict[str, Definition] = field(default_factory=dict)
+    #: The spacings of the lattice, which a session reads from LAMMPS.
+    lattice: Triple = (1.0, 1.0, 1.0)
     variables: dict[str, Recorded] = field(default_factory=dict)
     kept: dict[str, list[Recorded]] = field(default_factory=dict)
     latest: dict[str, Recorded] = field(default_factory=dict)
@@ -78,10 +82,10 @@ class ScriptState:
             setup.record(Command.parse(line), directory)
         return setup
 
-    def record(self, command: Command, directory: PathLike, step: int = 0) -> None:
+    def record(self, command: Command, directory: PathLike, step: int = 0, box: Box | None = None) -> None:
         """Take note of a command that LAMMPS has accepted while it worked in `directory`.
 
-        The `step` is needed for a fix or a compute only.
+        The `step` is needed for a fix or a compute only, and the `box` for a command that says EDGE.
         """
         name, words = command.name, Recorded(command.arguments, command.origin)
         defined = {"fix": self.fixes, "compute": self.computes, "dump": self.dumps}
@@ -92,7 +96,13 @@ class ScriptState:
         elif name == "units":
             self.units = words[0]
         elif name in defined:
-            defined[name][words[0]] = Definition(words[1:], words.origin, words[0], step)
+            defined[name][words[0]] = made = Definition(words[1:], words.origin, words[0], step)
+            made.lattice, made.box = self.lattice, box
+        elif name == "region" and words[1] == "delete":
+            self.regions.pop(words[0], None)
+        elif name == "region":
+            self.regions[words[0]] = made = Definition(("all", *words[1:]), words.origin, words[0])
+            made.lattice, made.box = self.lattice, box
         elif name.startswith("un") and name[2:] in defined:
             defined[name[2:]].pop(words[0], None)
         elif name == "variable":

@@ -14,6 +14,7 @@ from lammps_ext.model.arrays import Array, Bools
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import TOLERANCE, Evaluation
 from lammps_ext.reference.force_settings import ForceSettings
+from lammps_ext.styles.region import Region, region_of
 from lammps_ext.styles.script_state import ScriptState
 from lammps_ext.styles.style_commands import SubStyle
 
@@ -117,6 +118,10 @@ class View(ABC):
     @property
     def units(self) -> str:
         return self.script.units
+
+    def region(self, name: str) -> Region:
+        """The geometry of a region that neither moves nor changes."""
+        return region_of(self.script.regions, name)
 
     @abstractmethod
     def group(self, name: str) -> Bools:
