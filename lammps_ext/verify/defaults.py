@@ -16,6 +16,7 @@ from lammps_ext.model.switches import YES
 from lammps_ext.model.thermo_units import column_unit
 from lammps_ext.model.units import THERMAL_UNITS
 from lammps_ext.session.live_view import LiveView
+from lammps_ext.styles.pair.lj_class2 import NineSix
 from lammps_ext.styles.pair.two_body import TwoBody
 from lammps_ext.styles.registry import plain_name
 from lammps_ext.styles.style_commands import SubStyle
@@ -86,6 +87,8 @@ def _mixing(view: LiveView, style: SubStyle) -> str:
     count = "1 cross term" if len(mixed) == 1 else f"{len(mixed)} cross terms"
     stated = f"No `pair_modify mix` is given, so pair {style.name} mixes {count} by the {{}} rule"
     two_body = _two_body(style)
+    if isinstance(two_body, NineSix):
+        return f"Pair {style.name} mixes {count} by the sixthpower rule, whatever `pair_modify mix` says."
     if two_body is not None and two_body.mixing:
         with suppress(InputError):
             return f"{stated.format(two_body.mix)}: {_mixed_values(two_body, style, view.atoms, mixed)}."

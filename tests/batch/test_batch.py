@@ -97,10 +97,11 @@ def test_only_what_is_missing_or_has_changed_runs_again(monkeypatch):
     assert ran() == 4
 
 
-def test_kill_9_at_twenty_random_moments():
-    command = [*PROGRAM, write("in", SCRIPT), "--sweep", "T", *(f"{1 + k / 1000}" for k in range(1500)), "-o", "out"]
+@pytest.mark.parametrize(("kills", "jobs"), [(6, 500), pytest.param(20, 1500, marks=pytest.mark.sweep)])
+def test_kill_9_at_random_moments(kills, jobs):
+    command = [*PROGRAM, write("in", SCRIPT), "--sweep", "T", *(f"{1 + k / 1000}" for k in range(jobs)), "-o", "out"]
     rng, kept = random.Random(0), {}
-    for attempt in range(20):
+    for attempt in range(kills):
         with running(command, env=os.environ | {"TMPDIR": os.getcwd()}, stdout=subprocess.DEVNULL) as process:
             # Every other kill comes while jobs finish, and the rest while the batch starts.
             turns = math.inf if attempt % 2 else rng.expovariate(1 / 200)
@@ -112,10 +113,10 @@ def test_kill_9_at_twenty_random_moments():
         assert not processes_here()
         for path in Path().glob("out/records/*.json"):
             assert kept.setdefault(path.name, path.stat().st_mtime_ns) == path.stat().st_mtime_ns
-    assert 0 < len(kept) < 1500
-    assert f"1500 ok, 0 failed, 0 timeout; {1500 - len(kept)} run now" in cli(*command[3:]).stdout
-    assert [float(row["T"]) for row in table()] == [1 + k / 1000 for k in range(1500)]
-    assert len(os.listdir("out/records")) == len(os.listdir("out/jobs")) == 1500
+    assert 0 < len(kept) < jobs
+    assert f"{jobs} ok, 0 failed, 0 timeout; {jobs - len(kept)} run now" in cli(*command[3:]).stdout
+    assert [float(row["T"]) for row in table()] == [1 + k / 1000 for k in range(jobs)]
+    assert len(os.listdir("out/records")) == len(os.listdir("out/jobs")) == jobs
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

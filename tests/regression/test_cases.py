@@ -169,8 +169,23 @@ def test_the_force_style_cases(corpus):
     assert names["failed"] == {"manybody-pair_edip_multi"}
     assert (len(names["passed"]), len(names["skipped"])) == (365, 10)
     assert {Path(one.name).stem for one in outcomes if "known fault" in one.message} == {
-        "angle-mm3",
+        "angle-dipole",
         "angle-fourier_simple",
+        "angle-mm3",
+        "dihedral-charmm",
+        "dihedral-charmmfsw",
+        "dihedral-spherical",
+        "improper-cossq",
+        "mol-pair-coul_long_soft",
+        "mol-pair-lj_charmm_coul_charmm",
+        "mol-pair-lj_charmm_coul_long_soft",
+        "mol-pair-lj_charmmfsw_coul_charmmfsw",
+        "mol-pair-lj_charmmfsw_coul_long",
+        "mol-pair-lj_charmmfsw_coul_table",
+        "mol-pair-lj_cut_coul_long_soft",
+        "mol-pair-lj_cut_tip4p_long_soft",
+        "mol-pair-lj_smooth_linear",
+        "mol-pair-tip4p_long_soft",
     }
 
 

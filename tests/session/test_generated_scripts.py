@@ -99,7 +99,7 @@ def run(files):
     with contextlib.chdir(folder):
         text = Path("in.case").read_text()
         try:
-            ending = f"status {run_on_rank(Rank(load_mpi().COMM_SELF, folder), text, 'in.case', {}, flags, False)}"
+            ending = f"status {run_on_rank(Rank(load_mpi().COMM_SELF, folder), text, 'in.case', {}, flags, False, ())}"
         except LammpsError:
             ending = "error"
     return outcome((folder / "screen").read_text(), folder, ending)

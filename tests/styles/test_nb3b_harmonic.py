@@ -42,13 +42,13 @@ def test_agrees_with_lammps(sim, box):
 def test_in_a_hybrid(sim, overlay, elements):
     sim.load(scattered(BOXES["triclinic"], ntypes=4))
     everywhere = pair.Raw("gauss", [3.0], [("*", "*", 1.0, 1.0)])
-    takes_a_pair = pair.Raw("beck", [2.0], [(1, 4, 1.0, 1.0, 1.0, 1.0, 1.0)])
+    takes_a_pair = pair.Raw("born/gauss", [2.0], [(1, 4, 1.0, 1.0, 1.0, 1.0, 1.0)])
     sim.add(pair.Hybrid([*[everywhere] * (None in elements), three_body(elements), takes_a_pair], overlay))
     report = sim.check()
     assert [check.status for check in report.checks if check.style == "nb3b/harmonic"] == ["agrees"] * 4
     assert {
         check.style for check in report.having("unchecked") if check.kind not in ("total", "fix", "compute", "thermo")
-    } - {"gauss"} == {"beck"}
+    } == {"born/gauss"}
     assert "scratch" not in str(report)
 
 
