@@ -48,6 +48,8 @@ class Action:
         self.group = group
         self.readings: list[Reading] = []
         self.changes_box = False
+        #: Why the steps so far cannot show that it agrees, for as long as that is so. A difference still counts.
+        self.untried = ""
         #: The terms of its virial in the latest `compare_force`, if it states them: see `Tally`.
         self.virial: Floats | None = None
 
@@ -66,6 +68,9 @@ class Action:
     def depends_on(self, state: State) -> Bools:
         """The atoms whose motion decides what it does to others, as those of a thermostat's temperature do."""
         return np.zeros(len(state.ids), bool)
+
+    def begin(self, state: State) -> None:
+        """Take note of the first observed moment of the run. That is its set-up, unless the run has `pre no`."""
 
     def resume(self, state: State) -> None:
         """Take the fix's own variables from an observed moment, before a prediction starts there."""

@@ -94,7 +94,7 @@ class Dynamics:
                 self._settled.add(key)
             elif watched.action:
                 subject = Subject("fix", watched.fix[1], step, session.engine.size, watched.fix.id)
-                self._pending[key] = subject.verdict("unchecked", watched.skipped or NO_STEP)
+                self._pending[key] = subject.verdict("unchecked", watched.skipped or watched.action.untried or NO_STEP)
 
     def expect(self, session: Session, reason: str = "") -> None:
         """Take note of the fixes in force, so that each gets a row even if it is never observed."""
@@ -118,6 +118,12 @@ def compare_run(
     pushing = brackets(fixes, order)
     states = {step: list(frame.values()) for step, frame in frames.items()}
     states = {step: seen for step, seen in states.items() if np.array_equal(seen[0].ids, ids)}
+    for watched in fixes:
+        try:
+            if watched.action and states:
+                watched.action.begin(states[min(states)][0])
+        except NotModelledError as error:
+            watched.give_up(error)
     for step, seen in sorted(states.items()):
         if not all(np.isfinite(values).all() for values in (seen[0].positions, seen[0].velocities, seen[0].forces)):
             break  # the force styles' rows tell of that

@@ -80,6 +80,8 @@ class Watched:
         """Its rows in the report. There are none for a fix without a reference, or one that had no chance to act."""
         if self.obstacle:
             return [self._subject(step).verdict("unchecked", self.obstacle)]
+        if self.action and self.action.untried and not self.differs:
+            return []
         return list(self.worst.values())
 
     def _subject(self, step: int) -> Subject:
