@@ -155,7 +155,7 @@ def _read(instance: Instance, reading: Reading) -> Any:
         is_tallied = instance.value("vflag_global") == instance.value("ntimestep")
         value = values.output_of(instance, "compute", VIRIAL, "vector") if is_tallied else None
     elif reading.kind == "variable":
-        value = values.variable_value(instance, reading.name)
+        value = values.variable_value(instance, reading.name, reading.group)
     elif reading.kind == "atom":
         value = values.property_values(instance, reading.name)
     else:

@@ -107,14 +107,14 @@ def output_of(instance: Instance, category: str, name: str, shape: Shape | None 
     raise InputError(f"{category} {name} has no {shape or 'output'} values")
 
 
-def variable_value(instance: Instance, name: str) -> Value:
-    """A number, text, an array or per-atom values, by the variable's style."""
+def variable_value(instance: Instance, name: str, group: str = "all") -> Value:
+    """A number, text, an array or per-atom values, by the variable's style. Atoms outside `group` get 0."""
     lmp = instance.lmp
     if not instance.has("variable", name):
         raise InputError(f"there is no variable {name!r}")
     style = lmp.lib.lammps_extract_variable_datatype(lmp.lmp, name.encode())
     with instance.guard(f"the value of variable {name}"):
-        value = lmp.extract_variable(name, "all" if style == _ATOM_STYLE else None, style)
+        value = lmp.extract_variable(name, group if style == _ATOM_STYLE else None, style)
         if lmp.lib.lammps_has_error(lmp.lmp):
             raise lmp._lammps_exception
     if style == _ATOM_STYLE:

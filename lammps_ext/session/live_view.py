@@ -38,11 +38,16 @@ class _DefinitionStates:
 class RememberDefinitions:
     """A layer that keeps the system as it was when a compute or fix that measures from there was defined."""
 
-    sees = ("compute", "fix", "uncompute", "unfix")
+    sees = ("compute", "fix", "uncompute", "unfix", "reset_atoms", "delete_atoms")
 
     def __call__(self, session: Session, command: Command, send: Send) -> None:
         send(command)
         states, key = session.feature(_DefinitionStates).states, (command.name.removeprefix("un"), command.words[1])
+        if command.name.endswith("_atoms"):
+            if command.name == "delete_atoms" or command.words[1] == "id":  # the atoms may have new IDs
+                for tracking in [owner for owner in states if owner[0] == "fix"]:
+                    del states[tracking]
+            return
         states.pop(key, None)
         if len(command.words) > 3 and getattr(find_style(key[0], command.words[3]), "needs_definition_state", False):
             states[key] = session.engine.call(take_snapshot, forces=False)

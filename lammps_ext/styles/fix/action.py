@@ -52,6 +52,8 @@ class Action:
         self.untried = ""
         #: The terms of its virial in the latest `compare_force`, if it states them: see `Tally`.
         self.virial: Floats | None = None
+        #: What to say if LAMMPS turns out to leave that virial out, where some releases do.
+        self.virial_fault = ""
 
     def steps(self, first: int, last: int) -> Iterable[int]:
         """Steps of the run to observe besides the first few and the last, for a fix that acts only now and then."""

@@ -25,6 +25,8 @@ class Reading(NamedTuple):
     kind: Literal["variable", "fix", "compute", "atom", "virial"]
     name: str = ""
     shape: Shape | None = None
+    #: An atom-style variable is evaluated for these atoms alone, since its formula may fail for others.
+    group: str = "all"
 
 
 #: The virial of all fixes together, in energy units. LAMMPS has it only in steps that need the pressure.

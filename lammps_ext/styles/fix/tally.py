@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,11 +28,18 @@ class Tally:
         Terms of its vector, one in each row.
     virial
         Terms of its virial in energy units, one in each row: xx, yy, zz, xy, xz, yz.
+    least_force, least_energy
+        The smallest scales, for terms that are themselves small differences of large numbers.
+    energy_note
+        Said beside the energy in the report.
     """
 
     energy: Floats | None = None
     vector: Floats | None = None
     virial: Floats | None = None
+    least_force: float = 0.0
+    least_energy: float = 0.0
+    energy_note: str = ""
 
 
 def virial_terms(forces: Floats, arms: Floats) -> Floats:
@@ -62,12 +69,17 @@ class TallyingAction(Action, ABC):
 
     def compare_force(self, before: State, after: State) -> list[Expected]:
         found, tally = super().compare_force(before, after), self._tally
+        found[0] = replace(found[0], scale=max(found[0].scale, tally.least_force))
         self.virial = tally.virial
         if tally.energy is not None:
-            scale = float(np.abs(tally.energy).sum())
-            found.append(Expected(tally.energy.sum(), scale, quantity="energy", lammps=before.read(self._energy)))
+            scale = max(float(np.abs(tally.energy).sum()), tally.least_energy)
+            lammps = before.read(self._energy)
+            found.append(Expected(tally.energy.sum(), scale, quantity="energy", lammps=lammps, note=tally.energy_note))
         if tally.vector is not None:
-            total, scale = tally.vector.sum(axis=0), float(np.abs(tally.vector).sum(axis=0).max())
+            total, scale = (
+                tally.vector.sum(axis=0),
+                max(float(np.abs(tally.vector).sum(axis=0).max()), tally.least_force),
+            )
             rows = ("element", np.arange(1, len(total) + 1))
             found.append(Expected(total, scale, quantity="vector", rows=rows, lammps=before.read(self._vector)))
         return found

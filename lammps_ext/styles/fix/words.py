@@ -55,21 +55,21 @@ def valid_value(name: str, value: Any) -> Value:
     return real(name, value)
 
 
-def readings_of(view: View, *values: Value | None, time_only: bool = False) -> list[Reading]:
+def readings_of(view: View, *values: Value | None, time_only: bool = False, group: str = "all") -> list[Reading]:
     """What must be read for the variables among `values`.
 
     They are read when the forces are complete. A fix that evaluates them at another moment of the step needs
-    `time_only`: then they may depend on nothing but the step.
+    `time_only`: then they may depend on nothing but the step. An atom-style variable is read for `group` alone.
     """
     names = [value[2:] for value in values if isinstance(value, str)]
     for name in names:
         _require_readable(view, name, time_only, set())
-    return [Reading("variable", name) for name in names]
+    return [Reading("variable", name, group=group) for name in names]
 
 
-def value_in(state: State, value: Value, ahead: bool = False) -> Any:
+def value_in(state: State, value: Value, ahead: bool = False, group: str = "all") -> Any:
     """A number, or a variable's value in an observed step: an array if it has one for each atom."""
-    return state.read(Reading("variable", value[2:]), ahead) if isinstance(value, str) else value
+    return state.read(Reading("variable", value[2:], group=group), ahead) if isinstance(value, str) else value
 
 
 def _require_readable(view: View, name: str, time_only: bool, seen: set[str]) -> None:

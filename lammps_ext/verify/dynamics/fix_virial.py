@@ -29,12 +29,16 @@ def check_virial(fixes: Sequence[Watched], state: State) -> None:
             subject = Subject("fix", watched.fix[1], state.step, watched.ranks, watched.fix.id)
             watched.worst.setdefault("virial", subject.verdict("unchecked", reason, "virial"))
         return
-    terms = np.concatenate(list(stated.values()))
-    scale = float(np.abs(terms).sum(axis=0).max())
-    expected = Expected(terms.sum(axis=0), scale, quantity="virial", rows=_COMPONENTS, lammps=lammps)
+    scale = float(np.abs(np.concatenate(list(stated.values()))).sum(axis=0).max())
+    sums = {watched: terms.sum(axis=0) for watched, terms in stated.items()}
+    faults = {one: one.action.virial_fault for one in stated if one.action and one.action.virial_fault}
+    expected = Expected(sum(sums.values()), scale, quantity="virial", rows=_COMPONENTS, lammps=lammps)
+    without_faulty = replace(expected, values=sum((sums[one] for one in stated if one not in faults), np.zeros(6)))
     for watched in stated:
         check, partners = watched.compared(state.step, expected), [one for one in stated if one is not watched]
-        if check.status == "differs" and partners:
+        if check.status == "differs" and (rest := watched.compared(state.step, without_faulty)).status == "agrees":
+            check = replace(check, reason=faults[watched]) if watched in faults else rest
+        elif check.status == "differs" and partners:
             if not watched.differs and any(_has_wrong_forces(one) for one in partners):
                 continue
             names = ", ".join(one.label for one in partners)
