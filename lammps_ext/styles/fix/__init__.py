@@ -8,6 +8,7 @@ from lammps_ext.styles.fix.drag import Drag
 from lammps_ext.styles.fix.efield import Efield
 from lammps_ext.styles.fix.enforce2d import Enforce2d
 from lammps_ext.styles.fix.gravity import Gravity
+from lammps_ext.styles.fix.indent import Indent
 from lammps_ext.styles.fix.nose_hoover import Nph, Npt, Nvt
 from lammps_ext.styles.fix.nve import Nve
 from lammps_ext.styles.fix.projections import LineForce, PlaneForce
@@ -15,6 +16,13 @@ from lammps_ext.styles.fix.setforce import SetForce
 from lammps_ext.styles.fix.spring import Spring
 from lammps_ext.styles.fix.spring_self import SpringSelf
 from lammps_ext.styles.fix.viscous import Viscous
+from lammps_ext.styles.fix.wall_harmonic import WallHarmonic
+from lammps_ext.styles.fix.wall_lj93 import WallLj93
+from lammps_ext.styles.fix.wall_lj126 import WallLj126
+from lammps_ext.styles.fix.wall_lj1043 import WallLj1043
+from lammps_ext.styles.fix.wall_morse import WallMorse
+from lammps_ext.styles.fix.wall_reflect import WallReflect
+from lammps_ext.styles.fix.wall_region import WallRegion
 
 __all__ = [
     "Action",
@@ -25,6 +33,7 @@ __all__ = [
     "Enforce2d",
     "Fix",
     "Gravity",
+    "Indent",
     "LineForce",
     "Nph",
     "Npt",
@@ -35,4 +44,11 @@ __all__ = [
     "Spring",
     "SpringSelf",
     "Viscous",
+    "WallHarmonic",
+    "WallLj93",
+    "WallLj126",
+    "WallLj1043",
+    "WallMorse",
+    "WallReflect",
+    "WallRegion",
 ]
