@@ -88,12 +88,18 @@ def test_potentials_of_a_region(sim, style):
         "r cone x 2 2 1 0.3 -2 0.3 side out",
         "a block 0 4 0 3.5 0 3.5; b block 2 6 -0.1 3.6 -0.2 3.7; r union 2 a b",
         "a sphere 3 1.75 1.75 4.8; b plane 0 0 0 0 0 1; r intersect 2 a b",
-        "a sphere -0.5 2 2 1; b sphere -0.5 2.4 2 1; r union 2 a b side out",
+        "a sphere -0.5 2 2 1 side out; b sphere -0.5 2.4 2 1 side out; r intersect 2 a b",
         "a sphere -1 2 2 1.5; b sphere -1 2.4 2 1.5; r intersect 2 a b side out",
     ],
 )
 def test_shapes_of_a_region(sim1, regions):
     assert_checked(sim1, in_region(regions), (" 1.3 ", " 1.3013 "))
+
+
+def test_lammps_misses_the_outside_of_a_union(sim1):
+    report = checked_on(sim1, in_region("a sphere -0.5 1 2 1; b sphere -0.5 3 2 1; r union 2 a b side out"))
+    assert verdicts(report) == BLAMED
+    assert "does not see the surface of a union" in " ".join(str(report).split())
 
 
 @pytest.mark.parametrize(
@@ -151,9 +157,9 @@ def test_a_missing_reflection_is_blamed_on_the_wall(sim1):
 @pytest.mark.parametrize(
     ("fixes", "reason"),
     [
-        ("fix it all wall/reflect xlo EDGE", "did not act"),
-        ("fix it all wall/lj93 xlo -3 1 1 2\nfix_modify it virial yes", "did not act"),
-        ("fix it all indent 7 sphere 0 0 0 0.1", "did not act"),
+        ("fix it all wall/reflect xlo EDGE", "no atom met"),
+        ("fix it all wall/lj93 xlo -3 1 1 2\nfix_modify it virial yes", "within its reach"),
+        ("fix it all indent 7 sphere 0 0 0 0.1", "within its reach"),
         ("fix it all wall/lj93 xlo 0 1 1 2 fld yes", "fld yes"),
         ("fix it all indent 7 cone z 1 1 1 2 0 2", "cone"),
         ("region r ellipsoid 3 2 2 9 8 7\nfix it all wall/region r lj93 1 1 2", "ellipsoid"),

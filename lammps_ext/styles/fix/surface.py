@@ -41,16 +41,13 @@ class Face:
 
 
 class SurfaceAction(TallyingAction, ABC):
-    """A subclass gives the `faces`. Their energy is shifted to zero at the cutoff.
-
-    A step in which no atom touches a face, here or in LAMMPS, shows nothing and does not count.
-    """
+    """A subclass gives the `faces`. Their energy is shifted to zero at the cutoff."""
 
     minimizes = True
 
     def __init__(self, fix: Fix) -> None:
         super().__init__(fix)
-        self._is_touched = False
+        self.untried = "no atom came within its reach in any step that was observed"
         #: How much the rounding of the distances can change each quantity. It matters where atoms barely touch.
         self._slack: dict[str, float] = {}
 
@@ -76,14 +73,13 @@ class SurfaceAction(TallyingAction, ABC):
             virials.append(virial_terms(forces, r[:, None] * normals))
             energy_slack += blur * np.abs(repulsion).sum()
             force_slack += np.abs(face.repulsion(r - blur) - repulsion).sum()
-        self._is_touched = any(len(terms) for terms in energies)
+        if any(len(terms) for terms in energies):
+            self.untried = ""
         self._slack = {"energy": energy_slack, "forces": force_slack, "vector": force_slack}
         return Tally(np.concatenate(energies), np.concatenate(vectors), np.concatenate(virials))
 
     def compare_force(self, before: State, after: State) -> list[Expected]:
         found = super().compare_force(before, after)
-        if not self._is_touched and np.array_equal(before.forces, after.forces):
-            return []
         return [
             replace(one, tolerance=one.tolerance + self._slack.get(one.quantity, 0) / one.scale) if one.scale else one
             for one in found

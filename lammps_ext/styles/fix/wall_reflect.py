@@ -57,6 +57,7 @@ class _Reflection(Action):
         super().__init__(fix.group)
         self.walls = fix.placed(view)
         self.readings += readings_of(view, *(wall.position for wall in self.walls), time_only=True)
+        self.untried = "no atom met a wall in any step that was observed"
         self._meeting: Bools = np.zeros(0, bool)
 
     def acts(self, start: State, end: State) -> bool:
@@ -72,6 +73,8 @@ class _Reflection(Action):
         for wall in self.walls:
             distances = wall.distances(state, ahead=True)
             beyond = state.group(self.group) & (distances < 0)
+            if beyond.any():
+                self.untried = ""
             state.positions[beyond, wall.axis] -= 2 * wall.inward * distances[beyond]
             state.velocities[beyond, wall.axis] *= -1
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
@@ -24,7 +24,8 @@ from lammps_ext.styles.fix.wall_lj126 import WallLj126
 from lammps_ext.styles.fix.wall_lj1043 import WallLj1043
 from lammps_ext.styles.fix.wall_morse import WallMorse
 from lammps_ext.styles.fix.words import split_words
-from lammps_ext.styles.view import View
+from lammps_ext.styles.region import Combination, Region
+from lammps_ext.styles.view import Expected, View
 
 _POTENTIALS: dict[str, type[SoftWalls]] = {
     "lj93": WallLj93,
@@ -33,6 +34,9 @@ _POTENTIALS: dict[str, type[SoftWalls]] = {
     "harmonic": WallHarmonic,
     "morse": WallMorse,
 }
+_HIDDEN_UNION = (
+    "LAMMPS does not see the surface of a union with `side out`; intersect regions that each have `side out` instead"
+)
 
 
 @register("wall/region")
@@ -99,3 +103,13 @@ class _Confinement(SurfaceAction):
         rows = np.flatnonzero(state.group(self.group))
         for contact in self.region.contacts(state.positions[rows]):
             yield Face(rows, contact, self.energy, self.cutoff)
+
+    def compare_force(self, before: State, after: State) -> list[Expected]:
+        cause = _HIDDEN_UNION if _has_outer_union(self.region) else ""
+        return [replace(expected, cause=cause) for expected in super().compare_force(before, after)]
+
+
+def _has_outer_union(region: Region) -> bool:
+    if not isinstance(region, Combination):
+        return False
+    return (region.is_union and region.outside) or any(map(_has_outer_union, region.parts))
