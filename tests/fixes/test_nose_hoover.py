@@ -36,6 +36,7 @@ NPT = "fix it all npt temp 1.0 1.0 0.2 "
 RAMPED = "fix it all npt temp 1.0 1.5 0.2 "
 STRESS = "x 1.0 2.0 1 y 0.5 0.5 2 z 0 1 1 xy 0.3 0.4 1 xz -0.2 0 3 yz 0.1 0.1 0.7"
 PARTIAL = "\ncompute t all temp/partial 1 0 1\nfix_modify it temp t"
+OWN_PRESSURE = "\ncompute p all pressure t\nfix_modify it press p"
 DRIFTING = "\nvelocity all set 1 0 0 sum yes units box\ncompute t all temp/com\nfix_modify it temp t"
 
 #: A script, and an error to plant in it.
@@ -56,6 +57,7 @@ WIDER = {
     "com": (SYSTEM + NVT + DRIFTING, ("temp/com", "temp")),
     "other group": (SYSTEM + NVT + " tloop 2\ncompute t some temp\nfix_modify it temp t", ("t some", "t others")),
     "npt partial": (SYSTEM + NPT + "aniso 1 1 1" + PARTIAL, ("1 0 1", "1 1 0")),
+    "press": (SYSTEM + NPT + "iso 1 1 1" + PARTIAL + OWN_PRESSURE, ("pressure t", "pressure thermo_temp")),
     "npt com": (SYSTEM + NPT + "iso 1 1 1" + DRIFTING, ("temp/com", "temp")),
     "mtk": (SYSTEM + NPT + "iso 1 1 1 mtk no", ("mtk no", "mtk yes")),
     "couple": (SYSTEM + NPT + "x 1 1 1 y 1 1 1 z 2 2 3 couple xy", ("couple xy", "couple none")),

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from lammps_ext.errors import InputError
+from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.io.numbers import to_float, to_int
 from lammps_ext.model.command import Word, identifier
 from lammps_ext.styles.base import flag, real, register, settle, whole
@@ -108,6 +108,7 @@ class _Thermostat(_NoseHoover):
 @dataclass(frozen=True)
 class _Barostat(_NoseHoover):
     needs_definition_state: ClassVar[bool] = True
+    modifiable: ClassVar[tuple[str, ...]] = ("energy", "temp", "press")
 
     pressure: Ramp | Mapping[str, Ramp] | tuple[tuple[str, Ramp], ...]
     pressure_damping: float | Mapping[str, float] | tuple[tuple[str, float], ...]
@@ -181,6 +182,7 @@ class _Barostat(_NoseHoover):
         return {name: target for name, target in targets.items() if dimension == 3 or "z" not in name}
 
     def _add_barostat(self, view: View, action: Barostatted) -> Action:
+        _require_whole_pressure(view, self.id)
         box = view.when_defined("fix", self.id).box
         targets, scalings = self._components(box.dimension), self._scalings()
         scaled = [
@@ -194,6 +196,15 @@ class _Barostat(_NoseHoover):
         chain = Chain(self.pchain, fastest, self.ploop, self.drag, 1 if cell.isotropic else len(targets))
         action.control(view, cell, chain, self.dilate)
         return action
+
+
+def _require_whole_pressure(view: View, fix: str) -> None:
+    """A pressure from `fix_modify press` must have the whole virial, and the fix's own temperature."""
+    definition = view.script.fixes[fix]
+    if chosen := definition.modified("press"):
+        compute, temperature = view.script.computes.get(chosen), definition.modified("temp") or f"{fix}_temp"
+        if compute is None or compute.style != "pressure" or compute.arguments != (temperature,):
+            raise NotModelledError(f"compute {chosen} is not the whole pressure at the fix's own temperature")
 
 
 def _by_keyword(value: Any, keywords: Sequence[str]) -> dict[str, Any]:
