@@ -89,6 +89,13 @@ class ThermalUnits(NamedTuple):
     kinetic: float = 1.0
     pressure: float = 1.0
     density: float = 1.0
+    #: From F t / m to velocity, where LAMMPS's is not 1 / `kinetic` to the last digit.
+    kick: float | None = None
+
+    @property
+    def inertial(self) -> float:
+        """The factor from m dv/dt to force."""
+        return self.kinetic if self.kick is None else 1 / self.kick
 
 
 #: To LAMMPS's digits, which predate today's constants.
@@ -98,7 +105,7 @@ THERMAL_UNITS = {
     "metal": ThermalUnits(8.617343e-5, 1.0364269e-4, 1.6021765e6, 1 / 0.602214129),
     "si": ThermalUnits(1.3806504e-23),
     "cgs": ThermalUnits(1.3806504e-16),
-    "electron": ThermalUnits(3.16681534e-6, 1.06657236, 2.94210108e13),
+    "electron": ThermalUnits(3.16681534e-6, 1.06657236, 2.94210108e13, kick=0.937582899),
     "micro": ThermalUnits(1.3806504e-8),
     "nano": ThermalUnits(0.013806504),
 }

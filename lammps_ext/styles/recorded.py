@@ -38,6 +38,8 @@ class Definition(Recorded):
     id: str
     step: int
     modifiers: list[Recorded]
+    #: The groups, variables (v_NAME) and custom integers (i_NAME) that commands have changed since a fix was defined.
+    redefined: frozenset[str] = frozenset()
     lattice: Triple = (1.0, 1.0, 1.0)
     box: Box | None = None
 

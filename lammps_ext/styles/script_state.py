@@ -129,7 +129,21 @@ class ScriptState:
             earlier = [*self.kept[name][:-1], Recorded(words[: words.index("temp")])]
             pressures = ["thermo_press", *(one for given in earlier for one in given.after("press"))]
             self.pressure_temperatures[pressures[-1]] = temperature[0]
+        if name in ("group", "variable", "next", "set"):
+            self._note_redefinition(name, words)
         self.latest[name] = words
+
+    def _note_redefinition(self, command: str, words: Words) -> None:
+        if command == "set":
+            names = [word for word in words if word.startswith("i_")]
+        else:
+            names = (
+                [words[0]]
+                if command == "group"
+                else [f"v_{word}" for word in words[: None if command == "next" else 1]]
+            )
+        for fix in self.fixes.values():
+            fix.redefined = fix.redefined.union(names)
 
     @property
     def skin(self) -> float:

@@ -11,7 +11,10 @@ from lammps_ext.styles.fix.gravity import Gravity
 from lammps_ext.styles.fix.indent import Indent
 from lammps_ext.styles.fix.nose_hoover import Nph, Npt, Nvt
 from lammps_ext.styles.fix.nve import Nve
+from lammps_ext.styles.fix.nve_limit import NveLimit
+from lammps_ext.styles.fix.nve_sphere import NveSphere
 from lammps_ext.styles.fix.projections import LineForce, PlaneForce
+from lammps_ext.styles.fix.rigid import Rigid, RigidNve, RigidNveSmall, RigidNvt, RigidNvtSmall, RigidSmall
 from lammps_ext.styles.fix.setforce import SetForce
 from lammps_ext.styles.fix.spring import Spring
 from lammps_ext.styles.fix.spring_self import SpringSelf
@@ -38,8 +41,16 @@ __all__ = [
     "Nph",
     "Npt",
     "Nve",
+    "NveLimit",
+    "NveSphere",
     "Nvt",
     "PlaneForce",
+    "Rigid",
+    "RigidNve",
+    "RigidNveSmall",
+    "RigidNvt",
+    "RigidNvtSmall",
+    "RigidSmall",
     "SetForce",
     "Spring",
     "SpringSelf",

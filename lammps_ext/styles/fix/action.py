@@ -27,6 +27,16 @@ class Step:
     hidden: Bools
     shared: Bools
 
+    @property
+    def drift_time(self) -> float:
+        """How long the atoms fly. From the last forces of a run to its end they do not."""
+        return 0.0 if self.observed.moment == "end" else self.observed.dt
+
+    @property
+    def kick_time(self) -> float:
+        """How long the forces of `start` act: the second half of their own step, and the first half of the next."""
+        return ((0.0 if self.start.moment == "setup" else self.start.dt) + self.drift_time) / 2
+
 
 class Action:
     """The reference of one fix for one run. A subclass overrides the parts of a step in which its fix acts.
@@ -50,6 +60,8 @@ class Action:
         self.changes_box = False
         #: Why the steps so far cannot show that it agrees, for as long as that is so. A difference still counts.
         self.untried = ""
+        #: Why a part of what the fix does was not compared, if so. That part gets an `unchecked` row.
+        self.left_out = ""
         #: The terms of its virial in the latest `compare_force`, if it states them: see `Tally`.
         self.virial: Floats | None = None
         #: What to say if LAMMPS turns out to leave that virial out, where some releases do.

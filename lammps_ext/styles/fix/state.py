@@ -98,4 +98,4 @@ class State:
     @property
     def accelerations(self) -> Floats:
         """F / m, in velocity units per time unit."""
-        return np.asarray(self.forces / (self.masses[:, None] * self.constants.kinetic))
+        return np.asarray(self.forces / (self.masses[:, None] * self.constants.inertial))

@@ -82,7 +82,10 @@ class Watched:
             return [self._subject(step).verdict("unchecked", self.obstacle)]
         if self.action and self.action.untried and not self.differs:
             return []
-        return list(self.worst.values())
+        rows = list(self.worst.values())
+        if rows and self.action and self.action.left_out:
+            rows.append(self._subject(step).verdict("unchecked", self.action.left_out, "the rest"))
+        return rows
 
     def _subject(self, step: int) -> Subject:
         return Subject("fix", self.fix[1], step, self.ranks, self.fix.id)
