@@ -6,10 +6,12 @@ from lammps_ext.styles.fix.aveforce import AveForce
 from lammps_ext.styles.fix.base import Fix
 from lammps_ext.styles.fix.drag import Drag
 from lammps_ext.styles.fix.efield import Efield
+from lammps_ext.styles.fix.deform import Deform
 from lammps_ext.styles.fix.enforce2d import Enforce2d
 from lammps_ext.styles.fix.gravity import Gravity
 from lammps_ext.styles.fix.indent import Indent
 from lammps_ext.styles.fix.nose_hoover import Nph, Npt, Nvt
+from lammps_ext.styles.fix.momentum import Momentum
 from lammps_ext.styles.fix.nve import Nve
 from lammps_ext.styles.fix.nve_limit import NveLimit
 from lammps_ext.styles.fix.nve_sphere import NveSphere
@@ -18,6 +20,10 @@ from lammps_ext.styles.fix.rigid import Rigid, RigidNve, RigidNveSmall, RigidNvt
 from lammps_ext.styles.fix.setforce import SetForce
 from lammps_ext.styles.fix.spring import Spring
 from lammps_ext.styles.fix.spring_self import SpringSelf
+from lammps_ext.styles.fix.press_berendsen import PressBerendsen
+from lammps_ext.styles.fix.recenter import Recenter
+from lammps_ext.styles.fix.temp_berendsen import TempBerendsen
+from lammps_ext.styles.fix.temp_rescale import TempRescale
 from lammps_ext.styles.fix.viscous import Viscous
 from lammps_ext.styles.fix.wall_harmonic import WallHarmonic
 from lammps_ext.styles.fix.wall_lj93 import WallLj93
@@ -33,6 +39,7 @@ __all__ = [
     "AveForce",
     "Drag",
     "Efield",
+    "Deform",
     "Enforce2d",
     "Fix",
     "Gravity",
@@ -54,6 +61,12 @@ __all__ = [
     "SetForce",
     "Spring",
     "SpringSelf",
+    "Momentum",
+    "Nve",
+    "PressBerendsen",
+    "Recenter",
+    "TempBerendsen",
+    "TempRescale",
     "Viscous",
     "WallHarmonic",
     "WallLj93",
