@@ -57,7 +57,9 @@ def test_a_wrong_box_is_not_the_integrators_fault(sim1):
     assert verdicts(report) == {"move": "agrees", "it": "differs"}
 
 
-@pytest.mark.parametrize(("runs", "verdict"), [("run 2 start 0 stop 9\n" * 2, "agrees"), ("run 2\nrun 2 pre no", "partly")])
+@pytest.mark.parametrize(
+    ("runs", "verdict"), [("run 2 start 0 stop 9\n" * 2, "agrees"), ("run 2\nrun 2 pre no", "partly")]
+)
 def test_a_second_run(sim1, runs, verdict):
     assert verdicts(checked_on(sim1, script("all deform 1 x scale 1.1 xy erate 5", runs)))["it"] == verdict
 
@@ -69,7 +71,9 @@ def test_where_the_atoms_are_hidden_a_wrong_box_still_shows(sim1):
     assert verdicts(checked_on(sim1, hidden, ("erate 0.5", "erate 0.5005")))["it"] == "differs"
 
 
-@pytest.mark.parametrize(("words", "cause"), [("xy erate 1.5", "the box flips"), ("x erate 0.5 y volume", "strain rate")])
+@pytest.mark.parametrize(
+    ("words", "cause"), [("xy erate 1.5", "the box flips"), ("x erate 0.5 y volume", "strain rate")]
+)
 def test_faults_of_remap_v_are_named(sim1, words, cause):
     report = checked_on(sim1, script(f"all deform 1 {words} remap v"))
     (fault,) = report.having("differs")

@@ -12,6 +12,7 @@ from lammps_ext.styles.fix.gravity import Gravity
 from lammps_ext.styles.fix.indent import Indent
 from lammps_ext.styles.fix.nose_hoover import Nph, Npt, Nvt
 from lammps_ext.styles.fix.momentum import Momentum
+from lammps_ext.styles.fix.nose_hoover import Nph, Npt, Nvt
 from lammps_ext.styles.fix.nve import Nve
 from lammps_ext.styles.fix.nve_limit import NveLimit
 from lammps_ext.styles.fix.nve_sphere import NveSphere
@@ -45,6 +46,7 @@ __all__ = [
     "Gravity",
     "Indent",
     "LineForce",
+    "Momentum",
     "Nph",
     "Npt",
     "Nve",

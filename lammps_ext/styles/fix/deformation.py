@@ -112,7 +112,10 @@ class Deformation(EveryNthStep):
         ours, theirs = self._own_numbers(step.predicted.box), self._own_numbers(step.observed.box)
         scale = float(np.abs([*unflipped.lo, *unflipped.hi]).max())
         rows = ("bound", list(ours))
-        return [*faults, Expected([*ours.values()], scale, quantity="deformation", rows=rows, lammps=[*theirs.values()])]
+        return [
+            *faults,
+            Expected([*ours.values()], scale, quantity="deformation", rows=rows, lammps=[*theirs.values()]),
+        ]
 
     def _own_numbers(self, box: Box) -> dict[str, float]:
         """The bounds and tilts that it sets."""
