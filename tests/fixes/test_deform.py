@@ -13,8 +13,9 @@ pair_style zero 1.0
 pair_coeff * *
 velocity all scale 400
 neigh_modify every 1 delay 0 check no
-variable change equal 3*step*dt
-variable rate equal 3
+variable change equal -3*step*dt
+variable rate equal -3
+variable more equal -3.003
 fix move all nve
 """
 #: What follows `fix it`, and an error to plant in it.
@@ -22,6 +23,7 @@ CASES = [
     ("some deform 2 x erate 0.5 y volume z volume", "erate 0.5", "erate 0.5005"),
     ("all deform 1 xy erate 2.5 z final -0.01 4.1", "erate 2.5", "erate 2.5025"),
     ("all deform 1 xy vel -2 y trate -0.5 remap v", "remap v", "remap none"),
+    ("some deform 1 x erate 0.5", "some deform", "all deform"),
 ]
 WIDER = [
     ("all deform 1 x final -0.1 7 units box", "-0.1 7", "-0.1001 7"),
@@ -30,12 +32,15 @@ WIDER = [
     ("all deform 1 x scale 1.02 y vel 1 z volume", "vel 1", "vel 1.001"),
     ("all deform 2 xy trate 0.1 remap v", "trate 0.1", "trate 0.1001"),
     ("all deform 1 y wiggle 0.2 0.1 xz wiggle 0.1 0.2 remap v", "0.1 0.2", "0.1 0.2002"),
-    ("all deform 2 x variable v_change v_rate yz variable v_change v_rate remap v", "rate equal 3", "rate equal 3.003"),
+    (
+        "all deform 2 x variable v_change v_rate yz variable v_change v_rate remap v",
+        "x variable v_change v_rate",
+        "x variable v_change v_more",
+    ),
     ("all deform 1 xz final 0.2 yz delta -0.1", "delta -0.1", "delta -0.1001"),
     ("all deform 1 xy erate 2.5", "erate 2.5", "erate 2.5 flip no"),
     ("all deform 1 xy erate 2.5 flip no", "flip no", "flip yes"),
     ("all deform 1 xz erate -40", "erate -40", "erate -40.04"),
-    ("some deform 1 x erate 0.5", "some deform", "all deform"),
     ("all deform 1 x erate 0.5", "erate 0.5", "erate 0.5 remap none"),
 ]
 

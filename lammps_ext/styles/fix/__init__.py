@@ -4,9 +4,9 @@ from lammps_ext.styles.fix.action import Action
 from lammps_ext.styles.fix.addforce import AddForce
 from lammps_ext.styles.fix.aveforce import AveForce
 from lammps_ext.styles.fix.base import Fix
+from lammps_ext.styles.fix.deform import Deform
 from lammps_ext.styles.fix.drag import Drag
 from lammps_ext.styles.fix.efield import Efield
-from lammps_ext.styles.fix.deform import Deform
 from lammps_ext.styles.fix.enforce2d import Enforce2d
 from lammps_ext.styles.fix.gravity import Gravity
 from lammps_ext.styles.fix.indent import Indent
@@ -18,11 +18,15 @@ from lammps_ext.styles.fix.nve_limit import NveLimit
 from lammps_ext.styles.fix.nve_sphere import NveSphere
 from lammps_ext.styles.fix.projections import LineForce, PlaneForce
 from lammps_ext.styles.fix.rigid import Rigid, RigidNve, RigidNveSmall, RigidNvt, RigidNvtSmall, RigidSmall
+from lammps_ext.styles.fix.momentum import Momentum
+from lammps_ext.styles.fix.nose_hoover import Nph, Npt, Nvt
+from lammps_ext.styles.fix.nve import Nve
+from lammps_ext.styles.fix.press_berendsen import PressBerendsen
+from lammps_ext.styles.fix.projections import LineForce, PlaneForce
+from lammps_ext.styles.fix.recenter import Recenter
 from lammps_ext.styles.fix.setforce import SetForce
 from lammps_ext.styles.fix.spring import Spring
 from lammps_ext.styles.fix.spring_self import SpringSelf
-from lammps_ext.styles.fix.press_berendsen import PressBerendsen
-from lammps_ext.styles.fix.recenter import Recenter
 from lammps_ext.styles.fix.temp_berendsen import TempBerendsen
 from lammps_ext.styles.fix.temp_rescale import TempRescale
 from lammps_ext.styles.fix.viscous import Viscous
@@ -38,9 +42,9 @@ __all__ = [
     "Action",
     "AddForce",
     "AveForce",
+    "Deform",
     "Drag",
     "Efield",
-    "Deform",
     "Enforce2d",
     "Fix",
     "Gravity",
@@ -60,13 +64,11 @@ __all__ = [
     "RigidNvt",
     "RigidNvtSmall",
     "RigidSmall",
+    "PressBerendsen",
+    "Recenter",
     "SetForce",
     "Spring",
     "SpringSelf",
-    "Momentum",
-    "Nve",
-    "PressBerendsen",
-    "Recenter",
     "TempBerendsen",
     "TempRescale",
     "Viscous",

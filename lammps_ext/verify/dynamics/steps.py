@@ -43,6 +43,11 @@ def check_step(fixes: Sequence[Watched], start: State, observed: State) -> None:
         partners = [other for other in predicting if other is not watched and (reaches[other.fix.id] & atoms).any()]
         if atoms.any() and watched.action:
             _judge(watched, partners, _motion(watched.action, start, predicted, observed, atoms), observed.step)
+            # No partner answers for the atoms that it does not move.
+            alone = atoms & ~np.any([hidden, *(reaches[other.fix.id] for other in partners)], axis=0)
+            if partners and alone.any():
+                motion = _motion(watched.action, start, predicted, observed, alone)
+                watched.judge(observed.step, (expected for expected in motion if expected.quantity != "box"))
 
 
 def _reach(watched: Watched, start: State, end: State) -> Bools:
