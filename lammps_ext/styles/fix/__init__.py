@@ -13,6 +13,7 @@ from lammps_ext.styles.fix.indent import Indent
 from lammps_ext.styles.fix.nose_hoover import Nph, Npt, Nvt
 from lammps_ext.styles.fix.momentum import Momentum
 from lammps_ext.styles.fix.nose_hoover import Nph, Npt, Nvt
+from lammps_ext.styles.fix.langevin import Langevin
 from lammps_ext.styles.fix.nve import Nve
 from lammps_ext.styles.fix.nve_limit import NveLimit
 from lammps_ext.styles.fix.nve_sphere import NveSphere
@@ -53,6 +54,7 @@ __all__ = [
     "Momentum",
     "Nph",
     "Npt",
+    "Langevin",
     "Nve",
     "NveLimit",
     "NveSphere",
