@@ -68,6 +68,15 @@ def _selectors(fix: Definition) -> dict[str, list[str]]:
 
 def _constraints(view: View, fix: Definition) -> Ints:
     """The rows of the two atoms of each distance that is held."""
+    bonds, angles = held_terms(view, fix)
+    return np.concatenate([bonds[:, 1:], angles[:, [1, 3]]])
+
+
+def held_terms(view: View, fix: Definition, added: bool = False) -> tuple[Ints, Ints]:
+    """The bonds and the angles that SHAKE or RATTLE holds: for each its type, and then the rows of its atoms.
+
+    With `added`, molecules that came after the fix are taken to be held by the same rules.
+    """
     atoms, words = view.atoms, _selectors(fix)
     if "template" in view.setting("atom_style"):
         raise NotModelledError("the bonds of atom_style template cannot be read from LAMMPS")
@@ -84,17 +93,20 @@ def _constraints(view: View, fix: Definition) -> Ints:
     ends = atoms.index(atoms.bonds[:, 1:])
     held = np.isin(np.abs(atoms.bonds[:, 0]), types("bond", "b")) | chosen[ends].any(axis=1)
     held &= view.group(fix.group)[ends].all(axis=1)
-    if (atoms.bonds[held, 0] > 0).any() or ("delete_bonds" in view.script.latest and (atoms.bonds[:, 0] < 0).any()):
+    has_new = not added and (atoms.bonds[held, 0] > 0).any()
+    if has_new or ("delete_bonds" in view.script.latest and (atoms.bonds[:, 0] < 0).any()):
         raise NotModelledError(f"the bonds may have changed since fix {fix.style} found its clusters")
-    ends = np.unique(np.sort(ends[held], axis=1), axis=0)
+    ends, first = np.unique(np.sort(ends[held], axis=1), axis=0, return_index=True)
 
     # An angle is held only in a cluster of three atoms.
-    corners = atoms.index(atoms.angles[np.isin(np.abs(atoms.angles[:, 0]), types("angle", "a")), 1:])
+    angles = atoms.angles[np.isin(np.abs(atoms.angles[:, 0]), types("angle", "a"))]
+    corners = atoms.index(angles[:, 1:])
     closed = np.bincount(ends.ravel(), minlength=len(atoms))[corners[:, 1]] == 2
     key = np.array([len(atoms), 1])
     for arm in (corners[:, :2], corners[:, 1:]):
         closed &= np.isin(np.sort(arm, axis=1) @ key, ends @ key)
-    return np.concatenate([ends, corners[closed][:, ::2]])
+    bonds = np.column_stack([np.abs(atoms.bonds[held, 0][first]), ends])
+    return bonds, np.column_stack([np.abs(angles[:, 0]), corners])[closed]
 
 
 def _bodies(view: View, fix: Definition) -> list[Ints]:

@@ -10,22 +10,18 @@ from lammps_ext.styles.fix.efield import Efield
 from lammps_ext.styles.fix.enforce2d import Enforce2d
 from lammps_ext.styles.fix.gravity import Gravity
 from lammps_ext.styles.fix.indent import Indent
-from lammps_ext.styles.fix.nose_hoover import Nph, Npt, Nvt
+from lammps_ext.styles.fix.langevin import Langevin
 from lammps_ext.styles.fix.momentum import Momentum
 from lammps_ext.styles.fix.nose_hoover import Nph, Npt, Nvt
-from lammps_ext.styles.fix.langevin import Langevin
 from lammps_ext.styles.fix.nve import Nve
 from lammps_ext.styles.fix.nve_limit import NveLimit
 from lammps_ext.styles.fix.nve_sphere import NveSphere
-from lammps_ext.styles.fix.projections import LineForce, PlaneForce
-from lammps_ext.styles.fix.rigid import Rigid, RigidNve, RigidNveSmall, RigidNvt, RigidNvtSmall, RigidSmall
-from lammps_ext.styles.fix.momentum import Momentum
-from lammps_ext.styles.fix.nose_hoover import Nph, Npt, Nvt
-from lammps_ext.styles.fix.nve import Nve
 from lammps_ext.styles.fix.press_berendsen import PressBerendsen
 from lammps_ext.styles.fix.projections import LineForce, PlaneForce
 from lammps_ext.styles.fix.recenter import Recenter
+from lammps_ext.styles.fix.rigid import Rigid, RigidNve, RigidNveSmall, RigidNvt, RigidNvtSmall, RigidSmall
 from lammps_ext.styles.fix.setforce import SetForce
+from lammps_ext.styles.fix.shake import Rattle, Shake
 from lammps_ext.styles.fix.spring import Spring
 from lammps_ext.styles.fix.spring_self import SpringSelf
 from lammps_ext.styles.fix.temp_berendsen import TempBerendsen
@@ -50,25 +46,27 @@ __all__ = [
     "Fix",
     "Gravity",
     "Indent",
+    "Langevin",
     "LineForce",
     "Momentum",
     "Nph",
     "Npt",
-    "Langevin",
     "Nve",
     "NveLimit",
     "NveSphere",
     "Nvt",
     "PlaneForce",
+    "PressBerendsen",
+    "Rattle",
+    "Recenter",
     "Rigid",
     "RigidNve",
     "RigidNveSmall",
     "RigidNvt",
     "RigidNvtSmall",
     "RigidSmall",
-    "PressBerendsen",
-    "Recenter",
     "SetForce",
+    "Shake",
     "Spring",
     "SpringSelf",
     "TempBerendsen",

@@ -45,7 +45,7 @@ def may_add_virial(fix: Definition) -> bool:
     if choice := fix.modified("virial"):
         return choice in YES
     is_external = re.fullmatch(rf"{_PUSHES_ITS_GROUP}|spring(/chunk|/rg)?", fix.style) and fix.style != "shake"
-    return not (is_external or leaves_forces(fix.style))
+    return not (is_external or leaves_forces(fix.style) or fix.style in ("deposit", "pour", "evaporate"))
 
 
 def moved_group(fix: Definition) -> str:

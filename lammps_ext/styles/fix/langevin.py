@@ -171,7 +171,7 @@ class _Bath(Action):
         self.is_refuted |= not np.abs(nearest - added).max(initial=0) <= bounds.tolerance * scale
 
         self.has_noise |= bool(width.any())
-        usable = (rounding < GRAIN * width) & ~at_rest
+        usable = (rounding < GRAIN * width) & np.logical_not(at_rest)
         divisor = np.where(usable, width, np.inf)
         numbers, doubts = (noise + shift) / divisor, doubt / divisor + GRAIN
         for atom_type in np.unique(before.types[usable.any(axis=1)]):
