@@ -138,6 +138,17 @@ def test_a_variable_is_not_evaluated_outside_the_group(sim1):
     assert verdicts(checked_on(sim1, text))["it"] == "agrees"
 
 
+@pytest.mark.parametrize("formula", ["-c_sum/86", "0.01*pe", "0.01*c_thermo_pe"])
+def test_a_variable_that_the_fix_itself_changes_is_unchecked(sim1, formula):
+    text = script("addforce v_f 0 0" + COUNTED, f"compute sum some reduce sum fx\nvariable f equal {formula}\n")
+    assert verdicts(checked_on(sim1, text))["it"] == "unchecked"
+
+
+def test_dynamic_groups(sim1):
+    text = script("spring tether 40 1 1 1 0", "group now dynamic all region left\n", "fix b now aveforce 1 0 0\nrun 3")
+    assert set(verdicts(checked_on(sim1, text.replace("it some", "it now"))).values()) == {"agrees"}
+
+
 def test_springs_at_rest_agree(sim1):
     still = TRICLINIC + "pair_coeff * * 0 1\nvelocity all set 0 0 0\n"
     text = script("spring/self 40", still, "fix centre all spring tether 40 $(xcm(all,x)) NULL NULL 0\nrun 2")

@@ -14,7 +14,7 @@ from lammps_ext.styles.fix.tally import Tally, virial_terms
 from lammps_ext.styles.fix.words import readings_of
 from lammps_ext.styles.view import View
 
-_UNDOCUMENTED_ENERGY = "its energy is -F.r, although the manual says that it is 0 for a variable force"
+_UNDOCUMENTED_ENERGY = "the reference takes -F.r as the energy of a variable force, as LAMMPS does; the manual says 0"
 
 
 @register("addforce")

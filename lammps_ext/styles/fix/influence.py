@@ -37,6 +37,8 @@ def pushed_group(fix: Definition) -> str:
     """The group whose forces a fix may change, or "" for none."""
     if leaves_forces(fix.style):
         return ""
+    if fix.style == "spring" and fix.arguments[0] == "tether":
+        return fix.group
     return fix.group if _CHANGES_FORCES_OF_ITS_GROUP.fullmatch(fix.style) else "all"
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.io.numbers import to_float
-from lammps_ext.model.command import identifier
+from lammps_ext.model.command import YES, identifier
 from lammps_ext.styles.base import real
 from lammps_ext.styles.fix.state import Reading, State
 from lammps_ext.styles.view import View
@@ -18,6 +18,7 @@ Value = float | str
 
 _DISTURBING = re.compile(r"\b(random|normal|next|py_\w+)\(")
 _OF_FORCES = re.compile(r"\b(f[xyz]|fcm|fmax|fnorm|torque|cpu|tpcpu|spcpu|cpuremain|timeremain)\b")
+_OF_TOTALS = re.compile(r"\b(pe|etotal|enthalpy|econserve|press|pressure|p[xyz][xyz]|stress|thermo_pe|thermo_press)\b")
 _OF_TIME = {"step", "time", "dt", "elapsed", "elaplong", "PI"}
 _OF_ATOMS = re.compile(r"count|mass|charge|[xvf]cm|bound|gyration|ke|angmom|inertia|omega")
 
@@ -77,8 +78,7 @@ def _require_readable(view: View, name: str, time_only: bool, seen: set[str]) ->
     formula = " ".join(words) if style in ("equal", "atom", "vector") else ""
     if style in ("missing", "python", "timer") or _DISTURBING.search(formula):
         raise NotModelledError(f"variable {name} cannot be evaluated a second time without changing the run")
-    fixes = [view.script.fixes.get(fix) for fix in re.findall(r"\b[fF]_(\w+)", formula)]
-    if _OF_FORCES.search(formula) or not all(fix and fix.style.startswith(("ave/", "store/state")) for fix in fixes):
+    if _changes_with_fixes(view, formula, set()):
         raise NotModelledError(f"variable {name} changes while the fixes act")
     for word, is_function in re.findall(r"(?<![\w.])([A-Za-z_]\w*)(\(?)", formula):
         if word.startswith("v_"):
@@ -86,3 +86,20 @@ def _require_readable(view: View, name: str, time_only: bool, seen: set[str]) ->
                 _require_readable(view, word[2:], time_only, seen | {word})
         elif time_only and (_OF_ATOMS.fullmatch(word) if is_function else word not in _OF_TIME):
             raise NotModelledError(f"variable {name} depends on {word}, which changes within a step")
+
+
+def _changes_with_fixes(view: View, text: str, seen: set[str]) -> bool:
+    """Whether a formula, or a compute or variable behind it, depends on what the fixes change within a step."""
+    script = view.script
+    fixes = [script.fixes.get(fix) for fix in re.findall(r"\b[fF]_(\w+)", text)]
+    if _OF_FORCES.search(text) or not all(fix and fix.style.startswith(("ave/", "store/state")) for fix in fixes):
+        return True
+    adds_to_totals = any(fix.modified(share) in YES for fix in script.fixes.values() for share in ("energy", "virial"))
+    if adds_to_totals and _OF_TOTALS.search(text):
+        return True
+    for reference in set(re.findall(r"\b[cCv]_\w+", text)) - seen:
+        name = reference[2:]
+        words = (script.variables if reference.startswith("v") else script.computes).get(name, ("", name))
+        if _changes_with_fixes(view, " ".join(words[1:]), seen | {reference}):
+            return True
+    return False
