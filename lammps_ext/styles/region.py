@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -12,11 +12,13 @@ import numpy as np
 from lammps_ext.errors import NotModelledError
 from lammps_ext.io.numbers import to_float
 from lammps_ext.model.arrays import Bools, Floats, dots
-from lammps_ext.styles.recorded import Definition
+from lammps_ext.styles.recorded import Definition, Words
 
 #: What INF stands for.
 FAR = 1e20
 _ARGUMENTS = {"block": 6, "prism": 9, "sphere": 4, "ellipsoid": 6, "cylinder": 6, "cone": 7, "plane": 6}
+_COMBINATIONS = ("union", "intersect")
+_KEYWORDS = {"side": 1, "units": 1, "move": 3, "rotate": 7}
 
 
 class Contact(NamedTuple):
@@ -219,36 +221,88 @@ class Combination(Region):
         return Combination(complements, not self.is_union)._from_within(positions)
 
 
-def region_of(regions: Mapping[str, Definition], name: str) -> Region:
-    """The geometry of one of a script's regions, in box units."""
-    if (definition := regions.get(name)) is None:
-        raise NotModelledError(f"the command that defined region {name} is not known")
-    style, words = definition.style, definition.arguments
-    is_combination = style in ("union", "intersect")
-    if not is_combination and style not in _ARGUMENTS:
-        raise NotModelledError(f"region style {style} is not modelled")
-    count = 1 + int(words[0]) if is_combination else _ARGUMENTS[style]
-    options = dict(zip(words[count::2], words[count + 1 :: 2], strict=False))
-    if unknown := [keyword for keyword in options if keyword not in ("side", "units")]:
-        raise NotModelledError(f"the keyword {unknown[0]} of region {name} is not modelled")
-    if is_combination:
-        body: Region = Combination([region_of(regions, part) for part in words[1:count]], style == "union")
-    elif any(word.startswith("v_") for word in words[:count]):
+@dataclass(frozen=True, eq=False)
+class Moved(Region):
+    """A body that is turned about a `pivot` by the matrix `rotation`, and then shifted."""
+
+    body: Region
+    pivot: Floats
+    rotation: Floats
+    shift: Floats
+
+    def _unmoved(self, positions: Floats) -> Floats:
+        return np.asarray((positions - self.shift - self.pivot) @ self.rotation + self.pivot)
+
+    def _holds(self, positions: Floats) -> Bools:
+        return self.body.contains(self._unmoved(positions))
+
+    def contacts(self, positions: Floats) -> Iterator[Contact]:
+        for contact in replace(self.body, outside=self.outside).contacts(self._unmoved(positions)):
+            yield Contact(contact.distances, contact.normals @ self.rotation.T)
+
+
+def region_of(regions: Mapping[str, Definition], name: str, values: Mapping[str, float] | None = None) -> Region:
+    """The geometry of one of a script's regions, in box units. `values` has those of its `variables_of`."""
+    shape, options = _split(regions, name)
+    if values is None and variables_of(regions, name):
         raise NotModelledError(f"region {name} depends on a variable")
-    else:
-        body = _body(definition, np.ones(3) if options.get("units") == "box" else np.array(definition.lattice))
-    return replace(body, outside=options.get("side") == "out")
+    definition, outside, known = regions[name], options.get("side") == ("out",), values or {}
+    if definition.style in _COMBINATIONS:
+        parts = [region_of(regions, part, values) for part in shape[1:]]
+        return Combination(parts, definition.style == "union", outside=outside)
+
+    def number(word: str) -> float:
+        return known[word] if word.startswith("v_") else to_float(word)
+
+    spacings = np.ones(3) if options.get("units") == ("box",) else np.array(definition.lattice)
+    body = _body(definition, spacings, number)
+    if "move" in options or "rotate" in options:
+        from scipy.spatial.transform import Rotation
+
+        shift = np.array([0.0 if word == "NULL" else number(word) for word in options.get("move", ["NULL"] * 3)])
+        angle, *line = map(number, options.get("rotate", "0 0 0 0 0 0 1".split()))
+        rotation = Rotation.from_rotvec(angle * np.array(line[3:]) / np.linalg.norm(line[3:])).as_matrix()
+        body = Moved(body, spacings * line[:3], rotation, shift)
+    return replace(body, outside=outside)
 
 
-def _body(definition: Definition, spacings: Floats) -> Region:
+def variables_of(regions: Mapping[str, Definition], name: str) -> list[str]:
+    """The words "v_NAME" that move a region or its parts, or change their shape."""
+    shape, _ = _split(regions, name)
+    if regions[name].style in _COMBINATIONS:
+        return [word for part in shape[1:] for word in variables_of(regions, part)]
+    return [word for word in regions[name].arguments if word.startswith("v_")]
+
+
+def _split(regions: Mapping[str, Definition], name: str) -> tuple[Words, dict[str, Words]]:
+    """The words that give a region's shape, and the values of its keywords."""
+    if name not in regions:
+        raise NotModelledError(f"the command that defined region {name} is not known")
+    style, words = regions[name].style, regions[name].arguments
+    if style not in (*_COMBINATIONS, *_ARGUMENTS):
+        raise NotModelledError(f"region style {style} is not modelled")
+    count = 1 + int(words[0]) if style in _COMBINATIONS else _ARGUMENTS[style]
+    options, rest = {}, words[count:]
+    while rest:
+        if rest[0] not in _KEYWORDS or (style in _COMBINATIONS and rest[0] in ("move", "rotate")):
+            raise NotModelledError(f"the keyword {rest[0]} of region {name} is not modelled")
+        end = 1 + _KEYWORDS[rest[0]]
+        options[rest[0]], rest = rest[1:end], rest[end:]
+    return words[:count], options
+
+
+def _body(definition: Definition, spacings: Floats, number: Callable[[str], float]) -> Region:
     style, words = definition.style, definition.arguments
 
     def lengths(start: int, axes: Sequence[int]) -> Floats:
         """The words from `start` on, each in the lattice spacings of one axis."""
-        return np.array([to_float(words[start + k]) * spacings[axis] for k, axis in enumerate(axes)])
+        return np.array([number(words[start + k]) * spacings[axis] for k, axis in enumerate(axes)])
 
     def bounds(start: int, axis: int) -> list[float]:
-        return [_bound(definition, words[start + side], axis, side, spacings[axis]) for side in (0, 1)]
+        return [
+            _limit(definition, word, axis, side) if word in ("INF", "EDGE") else number(word) * spacings[axis]
+            for side, word in enumerate(words[start : start + 2])
+        ]
 
     if style in ("block", "prism"):
         lo, hi = np.transpose([bounds(2 * axis, axis) for axis in range(3)])
@@ -265,12 +319,10 @@ def _body(definition: Definition, spacings: Floats) -> Region:
     return Plane(point, vector / np.linalg.norm(vector)) if style == "plane" else Ellipsoid(point, vector)
 
 
-def _bound(definition: Definition, word: str, axis: int, side: int, spacing: float) -> float:
-    """A lower (`side` 0) or upper bound. The EDGE of a tilted box is that of its bounding box, but for a prism."""
+def _limit(definition: Definition, word: str, axis: int, side: int) -> float:
+    """INF or EDGE as a lower (`side` 0) or upper bound. But for a prism, EDGE includes the tilts of the box."""
     if word == "INF":
         return FAR if side else -FAR
-    if word != "EDGE":
-        return to_float(word) * spacing
     if (box := definition.box) is None:
         raise NotModelledError(f"the box in which region {definition.id} was defined is not known")
     tilts = np.zeros(1) if definition.style == "prism" else box.vectors[axis + 1 :, axis]

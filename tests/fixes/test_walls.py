@@ -67,7 +67,7 @@ def test_a_wrong_virial_is_caught(sim1):
     assert verdicts(checked_on(sim1, flat_walls("lj93"), ("virial yes", "virial no"))) == BLAMED
 
 
-@pytest.mark.parametrize("style", COEFFICIENTS)
+@pytest.mark.parametrize("style", ["morse", *(pytest.param(one, marks=pytest.mark.sweep) for one in list(COEFFICIENTS)[:4])])
 def test_potentials_of_a_region(sim, style):
     assert_checked(sim, in_region("r block EDGE 6 0 EDGE INF INF", style), (" 1.3 ", " 1.3013 "))
 
@@ -84,6 +84,12 @@ def test_potentials_of_a_region(sim, style):
         "r cylinder y 3 1.75 4 0 EDGE",
         "r cylinder x 2 2 0.5 -2 0.3 side out",
         "r cylinder z 0 0 0.7 INF INF side out",
+        "r sphere v_low 0 0 v_low side out",
+        "r block v_low 6 0 3.5 0 3.5",
+        "r cylinder y v_low v_low v_low INF INF side out",
+        "r block 0 6 0 3.5 0 3.5 move NULL v_low v_low",
+        "r block -0.5 6 -0.2 3.7 -0.2 3.7 rotate v_low 3 2 2 1 2 3 move v_low NULL NULL",
+        "a sphere 0 0 0 0.6 side out move v_low NULL NULL; b plane 0 0 v_low 0 0 1; r intersect 2 a b",
         "r cone z 3 1.75 4 6 0 3.5",
         "r cone x 2 2 1 0.3 -2 0.3 side out",
         "a block 0 4 0 3.5 0 3.5; b block 2 6 -0.1 3.6 -0.2 3.7; r union 2 a b",
@@ -173,6 +179,35 @@ def test_what_is_not_seen_or_not_modelled_is_unchecked(sim1, fixes, reason):
 
 def test_a_wall_that_should_not_be_felt_is_caught(sim1):
     assert verdicts(checked_on(sim1, gas("fix it all wall/lj93 xlo -3 1 1 2"), ("xlo -3", "xlo 0"))) == BLAMED
+
+
+def test_two_dimensions_a_dynamic_group_and_further_runs(sim):
+    script = """
+    units metal
+    dimension 2
+    boundary p s p
+    lattice hex 2.5
+    region box block 0 6 0 4 -0.25 0.25
+    create_box 1 box
+    create_atoms 1 box
+    mass 1 60
+    velocity all create 900 3 loop geom
+    pair_style lj/cut 4
+    pair_coeff * * 0.1 2.2
+    region left block INF 3 INF INF INF INF
+    group left dynamic all region left
+    variable y equal vdisplace(19,-30)
+    fix move all nve
+    fix tip all indent 2.0 sphere 0.2 v_y 0 2
+    fix floor left wall/lj93 ylo -0.5 0.1 2 5
+    fix_modify floor virial yes
+    fix lid left wall/reflect yhi EDGE
+    run 4 start 0 stop 8
+    run 4 pre no start 0 stop 8
+    """
+    report = checked_on(sim, script)
+    assert set(verdicts(report).values()) == {"agrees"}, str(report)
+    assert verdicts(checked_on(sim, script, ("0.1 2 5", "0.1001 2 5")))["floor"] == "differs"
 
 
 def test_wrappers_run(sim1):

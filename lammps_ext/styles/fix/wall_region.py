@@ -23,8 +23,8 @@ from lammps_ext.styles.fix.wall_lj93 import WallLj93
 from lammps_ext.styles.fix.wall_lj126 import WallLj126
 from lammps_ext.styles.fix.wall_lj1043 import WallLj1043
 from lammps_ext.styles.fix.wall_morse import WallMorse
-from lammps_ext.styles.fix.words import split_words
-from lammps_ext.styles.region import Combination, Region
+from lammps_ext.styles.fix.words import readings_of, split_words, value_in
+from lammps_ext.styles.region import Combination, Region, region_of, variables_of
 from lammps_ext.styles.view import Expected, View
 
 _POTENTIALS: dict[str, type[SoftWalls]] = {
@@ -96,16 +96,21 @@ class WallRegion(Fix):
 class _Confinement(SurfaceAction):
     def __init__(self, fix: WallRegion, view: View) -> None:
         super().__init__(fix)
-        self.region, self.cutoff, flat = view.region(fix.region), fix.cutoff, _POTENTIALS[fix.potential]
+        self.fix, self.regions, flat = fix, dict(view.script.regions), _POTENTIALS[fix.potential]
+        self.variables = variables_of(self.regions, fix.region)
+        self.readings += readings_of(view, *self.variables)
         self.energy = partial(flat.energy, **dict(zip(flat.parameters, (*fix.coefficients, fix.cutoff), strict=True)))
+
+    def _region(self, state: State) -> Region:
+        return region_of(self.regions, self.fix.region, {word: value_in(state, word) for word in self.variables})
 
     def faces(self, state: State) -> Iterator[Face]:
         rows = np.flatnonzero(state.group(self.group))
-        for contact in self.region.contacts(state.positions[rows]):
-            yield Face(rows, contact, self.energy, self.cutoff)
+        for contact in self._region(state).contacts(state.positions[rows]):
+            yield Face(rows, contact, self.energy, self.fix.cutoff)
 
     def compare_force(self, before: State, after: State) -> list[Expected]:
-        cause = _HIDDEN_UNION if _has_outer_union(self.region) else ""
+        cause = _HIDDEN_UNION if _has_outer_union(self._region(before)) else ""
         return [replace(expected, cause=cause) for expected in super().compare_force(before, after)]
 
 
