@@ -260,7 +260,7 @@ def region_of(regions: Mapping[str, Definition], name: str, values: Mapping[str,
         from scipy.spatial.transform import Rotation
 
         shift = np.array([0.0 if word == "NULL" else number(word) for word in options.get("move", ["NULL"] * 3)])
-        angle, *line = map(number, options.get("rotate", "0 0 0 0 0 0 1".split()))
+        angle, *line = map(number, options.get("rotate", ["0", "0", "0", "0", "0", "0", "1"]))
         rotation = Rotation.from_rotvec(angle * np.array(line[3:]) / np.linalg.norm(line[3:])).as_matrix()
         body = Moved(body, spacings * line[:3], rotation, shift)
     return replace(body, outside=outside)

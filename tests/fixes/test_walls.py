@@ -40,6 +40,10 @@ def gas(fixes, boundary="f f f", box=BLOCK, steps=3):
     return GAS.format(fixes=fixes, boundary=boundary, box=box, steps=steps)
 
 
+def wider(*cases):
+    return [pytest.param(case, marks=pytest.mark.sweep) for case in cases]
+
+
 def assert_checked(sim, script, plant, quantities=("forces", "energy", "vector", "virial")):
     report = checked_on(sim, script)
     assert verdicts(report) == AGREE, str(report)
@@ -67,7 +71,7 @@ def test_a_wrong_virial_is_caught(sim1):
     assert verdicts(checked_on(sim1, flat_walls("lj93"), ("virial yes", "virial no"))) == BLAMED
 
 
-@pytest.mark.parametrize("style", ["morse", *(pytest.param(one, marks=pytest.mark.sweep) for one in list(COEFFICIENTS)[:4])])
+@pytest.mark.parametrize("style", ["morse", *wider("lj93", "lj126", "lj1043", "harmonic")])
 def test_potentials_of_a_region(sim, style):
     assert_checked(sim, in_region("r block EDGE 6 0 EDGE INF INF", style), (" 1.3 ", " 1.3013 "))
 
@@ -76,18 +80,12 @@ def test_potentials_of_a_region(sim, style):
     "regions",
     [
         "r sphere 3 1.75 1.75 4.8",
-        "r sphere 0 0 0 0.7 side out",
         "r block -1 0.3 1 2 1 2 side out",
         "r prism -1 6 -0.2 3.5 0 3.6 0.6 0.3 0.2",
         "r plane 0 0 0 1 2 0.5",
-        "r plane 6 3 3 1 0.2 0.5 side out",
         "r cylinder y 3 1.75 4 0 EDGE",
         "r cylinder x 2 2 0.5 -2 0.3 side out",
-        "r cylinder z 0 0 0.7 INF INF side out",
         "r sphere v_low 0 0 v_low side out",
-        "r block v_low 6 0 3.5 0 3.5",
-        "r cylinder y v_low v_low v_low INF INF side out",
-        "r block 0 6 0 3.5 0 3.5 move NULL v_low v_low",
         "r block -0.5 6 -0.2 3.7 -0.2 3.7 rotate v_low 3 2 2 1 2 3 move v_low NULL NULL",
         "a sphere 0 0 0 0.6 side out move v_low NULL NULL; b plane 0 0 v_low 0 0 1; r intersect 2 a b",
         "r cone z 3 1.75 4 6 0 3.5",
@@ -96,6 +94,14 @@ def test_potentials_of_a_region(sim, style):
         "a sphere 3 1.75 1.75 4.8; b plane 0 0 0 0 0 1; r intersect 2 a b",
         "a sphere -0.5 2 2 1 side out; b sphere -0.5 2.4 2 1 side out; r intersect 2 a b",
         "a sphere -1 2 2 1.5; b sphere -1 2.4 2 1.5; r intersect 2 a b side out",
+        *wider(
+            "r plane 6 3 3 1 0.2 0.5 side out",
+            "r cylinder z 0 0 0.7 INF INF side out",
+            "r block v_low 6 0 3.5 0 3.5",
+            "r cylinder y v_low v_low v_low INF INF side out",
+            "r block 0 6 0 3.5 0 3.5 move NULL v_low v_low",
+            "r sphere 0 0 0 0.7 side out",
+        ),
     ],
 )
 def test_shapes_of_a_region(sim1, regions):
