@@ -127,9 +127,9 @@ def test_lammps_misses_the_outside_of_a_union(sim1):
         ("plane z v_grows lo", BLOCK),
     ],
 )
-def test_indenters(sim, shape, box):
+def test_indenters(sim1, shape, box):
     script = gas(f"fix it all indent 7.0 {shape}", "p p f", box)
-    assert_checked(sim, script, ("indent 7.0", "indent 7.007"), ("forces", "energy", "vector"))
+    assert_checked(sim1, script, ("indent 7.0", "indent 7.007"), ("forces", "energy", "vector"))
 
 
 def test_an_indenter_that_barely_touches_agrees(sim1):
@@ -214,6 +214,7 @@ def test_two_dimensions_a_dynamic_group_and_further_runs(sim):
     report = checked_on(sim, script)
     assert set(verdicts(report).values()) == {"agrees"}, str(report)
     assert verdicts(checked_on(sim, script, ("0.1 2 5", "0.1001 2 5")))["floor"] == "differs"
+    assert verdicts(checked_on(sim, script, ("indent 2.0", "indent 2.002")))["tip"] == "differs"
 
 
 def test_wrappers_run(sim1):
