@@ -16,6 +16,7 @@ from lammps_ext.model.arrays import Ints
 from lammps_ext.model.command import Command
 from lammps_ext.session.live_view import LiveView
 from lammps_ext.session.observers import PlaceObservers, observers_in
+from lammps_ext.session.samplers import PlaceSamplers
 from lammps_ext.session.session import Send, Session
 from lammps_ext.session.stages import Stage
 from lammps_ext.styles.fix.base import has_action
@@ -25,6 +26,7 @@ from lammps_ext.verify.check import Check
 from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.cutting import length_place
 from lammps_ext.verify.dynamics.added_forces import brackets, check_added_forces
+from lammps_ext.verify.dynamics.averages import compared_averages
 from lammps_ext.verify.dynamics.fix_virial import check_virial
 from lammps_ext.verify.dynamics.steps import check_step
 from lammps_ext.verify.dynamics.verdicts import Watched
@@ -52,7 +54,7 @@ class Dynamics:
 
     def attach(self, session: Session) -> None:
         session.add_layers(Stage.RULES, self)
-        session.add_layers(Stage.OBSERVERS, PlaceObservers())
+        session.add_layers(Stage.OBSERVERS, PlaceObservers(), PlaceSamplers())
 
     def __call__(self, session: Session, command: Command, send: Send) -> None:
         steps = _length(session, command)
@@ -72,7 +74,8 @@ class Dynamics:
         ramp = int(command.option("start") or first), int(command.option("stop") or first + steps)
         readings = [reading for one in fixes if one.action for reading in one.action.readings]
         engine.call(observers.begin, _steps(fixes, first, first + steps, len(ids)), [*dict.fromkeys(readings)], ramp)
-        send(command)
+        with compared_averages(session, command, fixes, first, first + steps):
+            send(command)
         frames, end = engine.call(observers.end)
         _use_step_of_script(session, [end, *(state for frame in frames.values() for state in frame.values())])
         compare_run(fixes, order, ids, frames, end)
