@@ -48,7 +48,8 @@ class PlaceSamplers:
             if style and issubclass(style, AveragingFix) and (is_new or name in fixes) and can_observe(session):
                 engine.call(samplers.rest, name, style.sampler)
                 fixes[name] = Sampled()
-        elif command.name == "unfix" and fixes.pop(name, None):
+        elif command.name == "unfix" and name in fixes:
+            del fixes[name]
             engine.call(samplers.remove, name)
         _note_changes(session, command)
 

@@ -151,3 +151,35 @@ def test_wrappers_parse_back(every, repeat, gap, ave):
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         fix.AveTime(*arguments)
+
+
+FLAT = """
+dimension 2
+lattice hex 0.8
+region box block 0 8 0 6 -0.5 0.5
+create_box 2 box
+create_atoms 1 box
+mass * 1.5
+velocity all create 1 3
+pair_style lj/cut 2
+pair_coeff * * 1 1
+group some id 1:96:2
+"""
+SHORT_STEPS = SYSTEM.replace("fcc 0.8", "fcc 1.7").replace("0.004", "0.00001")
+SETTINGS = {
+    "flat": FLAT,
+    "tilted": SYSTEM + "change_box all triclinic xy final 1 yz final 0.5 remap units box\n",
+    "spheres": SYSTEM.replace("style charge", "style hybrid charge sphere") + "set group some mass 3\n",
+    **{units: f"units {units}\n" + SHORT_STEPS for units in ("real", "metal", "electron")},
+}
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("setting", SETTINGS)
+@pytest.mark.parametrize("chunks", ["bin/2d x lower 0.2 y lower 0.25 units reduced", "type compress yes"])
+def test_chunks_in_other_systems(sim, setting, chunks):
+    script = SETTINGS[setting] + f"fix move all nve\ncompute bins all chunk/atom {chunks}\n"
+    for norm in ("all", "sample", "none"):
+        script += f"fix {norm} some ave/chunk 2 3 10 bins temp density/mass density/number vx norm {norm}\n"
+    report = checked_on(sim, script + "run 20", whole=True)
+    assert {verdicts(report)[norm] for norm in ("all", "sample", "none")} == {"agrees"}, str(report)

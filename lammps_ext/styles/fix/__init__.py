@@ -2,10 +2,10 @@
 
 from lammps_ext.styles.fix.action import Action
 from lammps_ext.styles.fix.addforce import AddForce
-from lammps_ext.styles.fix.aveforce import AveForce
 from lammps_ext.styles.fix.ave_atom import AveAtom
 from lammps_ext.styles.fix.ave_chunk import AveChunk
 from lammps_ext.styles.fix.ave_time import AveTime
+from lammps_ext.styles.fix.aveforce import AveForce
 from lammps_ext.styles.fix.base import Fix
 from lammps_ext.styles.fix.deform import Deform
 from lammps_ext.styles.fix.drag import Drag
@@ -41,13 +41,13 @@ from lammps_ext.styles.fix.wall_region import WallRegion
 __all__ = [
     "Action",
     "AddForce",
+    "AveAtom",
+    "AveChunk",
     "AveForce",
+    "AveTime",
     "Deform",
     "Drag",
     "Efield",
-    "AveAtom",
-    "AveChunk",
-    "AveTime",
     "Enforce2d",
     "Fix",
     "Gravity",

@@ -25,7 +25,6 @@ from lammps_ext.styles.fix.averaging import (
     ave_words,
     read_ave,
     valid_ave,
-    with_sizes,
 )
 from lammps_ext.styles.fix.bin_volume import BinVolume
 from lammps_ext.styles.view import View
@@ -143,7 +142,8 @@ class _ChunkMean(Averaging):
         terms[:, self._columns["temp"]] = twice_kinetic[:, None] / self._constants.boltzmann
         self._width = terms.shape[1]
         sums = np.zeros((2, chunks.max(initial=-1) + 1, self._width))
-        np.add.at(sums, (slice(None), chunks), with_sizes(terms))
+        np.add.at(sums[0], chunks, terms)
+        np.add.at(sums[1], chunks, np.abs(terms))
         self._box_factors.append(self._volume.of_box(atoms.box) if self._volume else 1.0)
         if self._norm != "all":
             sums = self._normalised(sums, 1)

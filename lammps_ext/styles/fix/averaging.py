@@ -46,9 +46,7 @@ class AveragingFix(Fix):
         super().__post_init__()
         settle(self, **{name: whole(name, getattr(self, name), 1) for name in ("every", "repeat", "frequency")})
         if self.frequency % self.every or self.every * self.repeat > self.frequency:
-            raise InputError(
-                f"fix {self.name}: frequency must be a multiple of every, and at least every * repeat"
-            )
+            raise InputError(f"fix {self.name}: frequency must be a multiple of every, and at least every * repeat")
         settle(self, values=tuple(self.values.split() if isinstance(self.values, str) else self.values))
         if not self.values:
             raise InputError(f"fix {self.name} needs a value to average")
@@ -161,9 +159,7 @@ class Averaging(Action, ABC):
         elif self.window < np.inf:
             needed, self.earlier = int(self.window), None
         else:
-            raise NotModelledError(
-                "the number of its earlier outputs is not known after a minimization"
-            )
+            raise NotModelledError("the number of its earlier outputs is not known after a minimization")
         if (enough := begin + (needed - 1) * frequency) > last:
             raise NotModelledError(f"no output can be compared: that takes a run of {enough - first} steps")
         wanted = max(OUTPUTS, int(self.window) + 1 if self.window < np.inf else 0)
