@@ -78,7 +78,7 @@ def held_terms(view: View, fix: Definition, added: bool = False) -> tuple[Ints, 
     With `added`, molecules that came after the fix are taken to be held by the same rules.
     """
     atoms, words = view.atoms, _selectors(fix)
-    if "template" in view.setting("atom_style"):
+    if "template" in view.setting("atom_style") or "template" in view.script.latest.get("atom_style", ()):
         raise NotModelledError("the bonds of atom_style template cannot be read from LAMMPS")
 
     def types(kind: str, letter: str) -> list[int]:

@@ -15,6 +15,7 @@ VARIABLES = "variable t atom 1+0.5*x+step/9\nvariable u atom 1.02*v_t"
 QUICK = ("scale", "zero", "partial", "metal")
 METAL = "units metal" + SYSTEM.replace("fcc 0.8", "fcc 1.7").replace("1.0 1.0", "0.01 1.0").replace("1.2 11", "300 11")
 FLAT = "dimension 2" + SYSTEM.replace("fcc", "sq").replace("0 4 0 4 0 4", "0 16 0 16 -0.5 0.5").replace("0.05 3", "0 3")
+LOOSE = SYSTEM.replace("fcc 0.8", "fcc 1.7").replace("1.0 1.0", "0 1.0")
 FLOW = "velocity all set 3 0 0 sum yes units box\n"
 
 
@@ -33,6 +34,8 @@ CASES = {
     "zero": (script(PLAIN + " zero yes"), ("zero yes", "zero no")),
     "variable": (script("all langevin v_t 0 1 7", VARIABLES), ("langevin v_t", "langevin v_u")),
     "partial": (biased("temp/partial 0 1 1"), ("0 1 1", "1 1 1")),
+    "region": (biased("temp/region low").replace(FLOW, "region low block 0 4 0 4 0 2\n"), ("0 4 0 2", "0 4 0 2.1")),
+    "electron": (script("all langevin 0 0 1.0 7", system="units electron" + LOOSE), ("0 1.0 7", "0 1.001 7")),
     "com": (biased("temp/com"), ("temp/com", "temp")),
     "metal": (script("all langevin 300 300 0.01 7", "timestep 1e-4", system=METAL), ("300 300", "303 303")),
     "2d": (script("all langevin 1 1 0.2 7", "", "fix flat all enforce2d", FLAT), ("1 1 0.2", "0.97 0.97 0.2")),
@@ -70,6 +73,12 @@ def test_a_small_sample_is_unchecked_unless_it_is_refuted(sim1):
     text = script("few langevin 1 1 1 7", "group few id 1 2")
     assert verdicts(checked_on(sim1, text))["bath"] == "unchecked"
     assert verdicts(checked_on(sim1, text, ("1 1 1 7", "4 4 1 7")))["bath"] == "differs"
+
+
+def test_a_small_group_is_observed_for_longer(sim1):
+    text = script("few langevin 1 1 1 7", "group few id 1:10")
+    assert verdicts(checked_on(sim1, text))["bath"] == "unchecked"
+    assert verdicts(checked_on(sim1, text.replace("run 20", "run 150")))["bath"] == "agrees"
 
 
 def test_atoms_at_rest_get_no_noise_under_a_bias(sim1):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar, Self
 
@@ -22,6 +22,7 @@ from lammps_ext.styles.fix.thermometer import Thermometer
 from lammps_ext.styles.fix.uniform_noise import FALSE_ALARM, GRAIN, UniformSample
 from lammps_ext.styles.fix.words import Value, parse_value, readings_of, split_words, valid_value, value_in
 from lammps_ext.styles.freedom import dimension
+from lammps_ext.styles.region import Region
 from lammps_ext.styles.view import Expected, View
 
 _KEYWORDS = {"scale": 2, "zero": 1, "tally": 1, "omega": 1, "angmom": 1}
@@ -29,6 +30,9 @@ _KEYWORDS = {"scale": 2, "zero": 1, "tally": 1, "omega": 1, "angmom": 1}
 _ERRORS = np.array([1e-4, 3e-4, 0.001, 0.003, 0.01, 0.02, 0.03, 0.05, 0.1, 0.15, 0.2, 0.3])
 #: The chance of a miss at which an error still counts as caught.
 _MISS = 0.01
+#: A small group is observed for longer: at most for this many steps, and for as many as hold this many atoms in all.
+_MOST_STEPS = 100
+_MOST_ATOM_STEPS = 200_000
 #: Of a difference of two forces, relative to their size.
 _ROUNDING = 8 * np.finfo(float).eps
 
@@ -136,11 +140,12 @@ class _Bath(Action):
     def __init__(self, fix: Langevin, view: View) -> None:
         super().__init__(fix.group)
         self.fix, self.dimension = fix, dimension(view)
-        self.readings = readings_of(view, fix.temperature)
+        self.readings = readings_of(view, fix.temperature, group=fix.group)
         self.thermometer: Thermometer | None = None
         self.axes = np.ones(3)
         compute = view.script.computes.get(chosen := view.script.fixes[fix.id].modified("temp"))
-        if chosen and not (compute and compute.style == "temp") and chosen != "thermo_temp":
+        self.region = view.region(compute.arguments[0]) if compute and compute.style == "temp/region" else None
+        if chosen and self.region is None and not (compute and compute.style == "temp") and chosen != "thermo_temp":
             self.thermometer = Thermometer(view, fix.id, fix.group)
             if compute and compute.style == "temp/partial":
                 self.axes = np.array([float(word) for word in compute.arguments])
@@ -148,11 +153,21 @@ class _Bath(Action):
         #: For each of `_ERRORS`, the logarithm of the chance that it would have left every force within its bounds.
         self.drag_missed, self.noise_missed = np.zeros(len(_ERRORS)), np.zeros(len(_ERRORS))
         self.has_noise = self.is_refuted = False
+        # The drag is about sqrt(dt / 6 damping) of the noise's half-width. This many forces show 10% of it.
+        wanted = (1200 if fix.zero else 120) * math.sqrt(6 * fix.damping / view.setting("dt"))
+        count = self.dimension * max(int(view.group(fix.group).sum()), 1)
+        self.wanted_steps = min(math.ceil(wanted / count), _MOST_STEPS, _MOST_ATOM_STEPS // len(view.atoms))
+
+    def steps(self, first: int, last: int) -> Iterable[int]:
+        return range(first, min(first + self.wanted_steps, last))
 
     def compare_force(self, before: State, after: State) -> list[Expected]:
         members, plane = before.group(self.group), slice(self.dimension)
         added = (after.forces - before.forces)[:, plane]
         drag, width, at_rest = (values[:, plane] for values in self._terms(before))
+        if self.region is not None:
+            inside = _inside(self.region, before.positions, (after.forces != before.forces).any(axis=1))[:, None]
+            drag, width = drag * inside, width * inside
         rounding = _ROUNDING * (np.abs(before.forces[:, plane]) + np.abs(drag) + width)
         noise, reach = added - drag, width + rounding
         shift, doubt = np.zeros_like(noise), np.zeros_like(noise)
@@ -183,7 +198,7 @@ class _Bath(Action):
         return [bounds, *found]
 
     def _friction(self, state: State) -> Floats:
-        friction = state.group(self.group) * state.masses * state.constants.kinetic / self.fix.damping
+        friction = state.group(self.group) * state.masses * state.constants.inertial / self.fix.damping
         for atom_type, factor in dict(self.fix.scale).items():
             friction[state.types == atom_type] /= factor
         return np.asarray(friction)
@@ -191,10 +206,16 @@ class _Bath(Action):
     def _terms(self, state: State) -> tuple[Floats, Floats, Bools]:
         """The drag, the half-width of the noise, and where LAMMPS may take a velocity of 0 for a removed one."""
         friction, start = self._friction(state), self.fix.temperature
-        target = value_in(state, start) if isinstance(start, str) else state.ramped(start, self.fix.stop or 0.0)
-        variance = 2 * friction * state.constants.boltzmann * np.maximum(target, 0) / state.dt
+        if isinstance(start, str):
+            target = np.where(friction > 0, value_in(state, start, group=self.group), 0.0)
+        else:
+            target = np.asarray(state.ramped(start, self.fix.stop or 0.0))
+        units = state.constants
+        variance = 2 * friction * units.boltzmann * np.maximum(target, 0) / state.dt * (units.inertial / units.kinetic)
         thermal, at_rest = state.velocities, np.zeros(state.velocities.shape, bool)
-        if self.thermometer:
+        if self.region is not None:
+            at_rest = thermal == 0
+        elif self.thermometer:
             thermal = thermal - self.thermometer.bias(state)
             at_rest = np.abs(thermal) <= GRAIN * np.abs(state.velocities)
         return -friction[:, None] * thermal, np.sqrt(3 * variance)[:, None] * self.axes, at_rest
@@ -236,6 +257,13 @@ class _Bath(Action):
                 f"{'noise' if noise > _ERRORS[-1] else 'drag'}: more atoms or steps would"
             )
         return found
+
+
+def _inside(region: Region, positions: Floats, is_pushed: Bools | np.bool_) -> Bools:
+    """Which atoms are in a region. On its surface rounding decides, so LAMMPS's choice stands."""
+    shifts = 1e-14 * np.abs(positions).max() * np.vstack([np.zeros(3), np.eye(3), -np.eye(3)])
+    nearby = np.array([region.contains(positions + shift) for shift in shifts])
+    return np.asarray(nearby.all(axis=0) | (nearby.any(axis=0) & is_pushed))
 
 
 def _least_caught(log_missed: Floats) -> float:
