@@ -210,7 +210,10 @@ def _run_in(
         add_free_rules(session, report.add_finding)
     try:
         more["values"] = _perform(job, session)
+        if work.check:
+            checker.finish_fixes(session)
     except Exception as error:
+        report.add_awaited()
         failure = error if isinstance(error, Error) else "".join(traceback.format_exception(error, limit=-3))
     Findings.of(session).finish()
     failure = _first_failure(instance, failure)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import ctypes
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Literal
@@ -21,6 +22,7 @@ PREFIX = "lammps_ext_observer_"
 VIRIAL = "lammps_ext_observed_virial"
 _FIX_PRESSURE = "lammps_ext_observed_fix_pressure"
 _PLAN = "observation"
+_LATEST = "latest observed forces"
 _NEVER = callbacks.Schedule()
 
 #: What each observer saw in one step, by its ID. States share the arrays that no fix has changed.
@@ -55,6 +57,7 @@ def add(instance: Instance, name: str) -> None:
 def begin(instance: Instance, steps: frozenset[int], readings: Sequence[Reading], ramp: tuple[int, int]) -> None:
     """Observe these steps of the next run. The present step stands for its set-up."""
     observers = [name for name in fix_order(instance) if name.startswith(PREFIX)]
+    forget(instance)
     instance.state[_PLAN] = _Observation(observers, readings, instance.value("ntimestep"), ramp)
     for name in observers:
         callbacks.plan(instance, name, callbacks.Schedule(steps=steps))
@@ -73,9 +76,41 @@ def end(instance: Instance) -> tuple[dict[int, Frame], State]:
 
 
 def stop(instance: Instance) -> None:
-    """Observe no more, and forget what was seen."""
-    for name in instance.state.pop(_PLAN).observers:
+    """Observe no more, and forget all but the `latest` frame."""
+    observation: _Observation = instance.state.pop(_PLAN)
+    for name in observation.observers:
         callbacks.plan(instance, name, _NEVER)
+    frame = observation.frames.get(instance.value("ntimestep"), {})
+    if len(frame) == len(observation.observers) > 1:
+        instance.state[_LATEST] = fix_order(instance), frame
+
+
+def latest(instance: Instance) -> tuple[list[str], Frame]:
+    """The order of the fixes and the frame in the latest evaluation, if it was observed and a fix may add a force."""
+    found: tuple[list[str], Frame] = instance.state.get(_LATEST, ([], {}))
+    return found
+
+
+def forget(instance: Instance) -> None:
+    """Take note that the forces are about to be computed anew."""
+    instance.state.pop(_LATEST, None)
+
+
+@contextmanager
+def watching(instance: Instance) -> Iterator[None]:
+    """Keep an evaluation on the present step as the `latest`."""
+    step, count = instance.value("ntimestep"), sum(name.startswith(PREFIX) for name in fix_order(instance))
+    begin(instance, frozenset([step] if count > 1 else []), (), (step, step))
+    try:
+        yield
+    finally:
+        stop(instance)
+
+
+def present_state(instance: Instance) -> State:
+    """The state between runs, as if its forces had just been computed."""
+    step = instance.value("ntimestep")
+    return _state(instance, _Observation([], (), step, (step, step)), "setup")
 
 
 def _look(instance: Instance, name: str) -> None:

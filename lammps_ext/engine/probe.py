@@ -8,6 +8,7 @@ import numpy as np
 
 from lammps_ext.engine.atoms import by_id, current_box, local, overwrite
 from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.observers import watching
 from lammps_ext.engine.values import output_of
 from lammps_ext.io.log import OWN_EVALUATION
 from lammps_ext.model.arrays import Floats
@@ -33,7 +34,8 @@ def evaluate_in_place(instance: Instance, minimizer: Sequence[str]) -> None:
     names = {"x": 3, "image": 0} if instance.setting("triclinic") else {}
     saved = {name: by_id(instance, local(instance, name, columns)) for name, columns in names.items()}
     try:
-        instance.commands(["min_style cg", f"print '{OWN_EVALUATION}'", "minimize 0 0 0 0"])
+        with watching(instance):
+            instance.commands(["min_style cg", f"print '{OWN_EVALUATION}'", "minimize 0 0 0 0"])
     finally:
         instance.commands([f"print '{OWN_EVALUATION} ends'", *minimizer])
     for name, (ids, rows) in saved.items():

@@ -40,7 +40,7 @@ def definitions(commands: Sequence[Command], groups: Iterable[str]) -> list[Comm
     return [_appending(command) for command in _without_removed(_without_replaced(kept))]
 
 
-def _names(command: Command) -> set[str]:
+def names_used(command: Command) -> set[str]:
     """All that a command's arguments may refer to."""
     words = re.findall(r"[\w/-]+", " ".join(command.words[1:]))
     return {*words, *(word[2:] for word in words if word[1:2] == "_")}
@@ -57,7 +57,7 @@ def _without_replaced(commands: Sequence[Command]) -> list[Command]:
             for place in [first, *modified]:
                 kept[place] = None
             since = {later.words[1] for later in kept[first:] if later and later.arguments}
-            if not since & (_names(command) - {name}):
+            if not since & (names_used(command) - {name}):
                 kept[first], lives[name] = command, [first]
                 continue
         if command.name == "unfix":
@@ -83,7 +83,7 @@ def _without_removed(commands: Sequence[Command]) -> list[Command]:
             pending = {place for places in [own, *removed.values()] for place in places}
             meantime = [kept[place] for place in range(own[0], len(kept)) if place not in pending]
             # A variable looks its names up when it is evaluated, and a thermostat makes computes named after it.
-            named = {name for other in meantime if other and other.name != "variable" for name in _names(other)}
+            named = {name for other in meantime if other and other.name != "variable" for name in names_used(other)}
             if not {f"{key[0][0]}_{key[1]}", f"{key[1]}_temp", f"{key[1]}_press"} & named and (
                 key[0] == "fix" or key[1] not in named
             ):

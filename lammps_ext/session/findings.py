@@ -47,6 +47,8 @@ class Findings:
         self._has_cut = False
         #: If set, it is given each run that has ended, with its output, and whether it failed.
         self.keep_run: Callable[[Session, Run, bool], None] | None = None
+        #: The run that ended last, and how many commands the session's history had then.
+        self.last_run: tuple[Run | None, int] = None, 0
         #: The warnings of LAMMPS that a finding may yet explain, and the patterns of those that are explained.
         self._held: list[tuple[str, Command, Run | None]] = []
         self._explained: set[str] = set()
@@ -159,6 +161,7 @@ class Findings:
         output = session.engine.call(Instance.output_from, self._position, whole=not self._free_only)
         run, view = replace(begun, last_step=step, last_count=count, output=output), LiveView(session, self._start)
         self._run = self._start = None
+        self.last_run = run, len(session.history)
         if self.keep_run:
             self.keep_run(session, run, False)
         self._ask(lambda rule: rule.after(view, run))

@@ -46,8 +46,8 @@ def save(session: Session, path: PathLike) -> None:
     engine.once(lambda: _require_place(target, os.fspath(path)))
     as_data, history = target.name.removesuffix(".gz").endswith(".data"), since_clear(session.history)
     atoms = engine.call(take_snapshot, forces=False)
-    groups = engine.call(_groups, [command.words[1] for command in history if command.name == "group"])
-    settings = [*_force_field(session, atoms, as_data), *definitions(history, groups)]
+    groups = engine.call(existing_groups, [command.words[1] for command in history if command.name == "group"])
+    settings = [*force_field(session, atoms, as_data), *definitions(history, groups)]
     settings += map(Command.parse, session.state.replay("neigh_modify"))  # there, labels have become numbers
     rest, files = _portable(session, [*settings, *_switched_off(session, history, groups)], target.name)
     lines = [f"{_HEADING}{FORMAT_VERSION}", *session.state.replay(*_BEFORE_BOX)]
@@ -155,7 +155,7 @@ def _as_data(session: Session, atoms: Snapshot, target: Path, groups: list[str])
     commands = load_commands(
         atoms, style, target.name, *(word for pair in room.items() if pair[1] > 0 for word in pair)
     )
-    commands["boundary"] = render("boundary", *engine.call(_boundaries))
+    commands["boundary"] = render("boundary", *engine.call(boundaries))
     lines = [*commands.values(), render("reset_timestep", atoms.step, "time", engine.call(_time))]
     for group in groups:
         members = atoms.ids[engine.call(group_members, group).values].tolist()
@@ -163,13 +163,13 @@ def _as_data(session: Session, atoms: Snapshot, target: Path, groups: list[str])
     return text, lines
 
 
-def _groups(instance: Instance, named: list[str]) -> list[str]:
+def existing_groups(instance: Instance, named: list[str]) -> list[str]:
     """LAMMPS's own list goes wrong once a group has been deleted, so the names in the commands are tried too."""
     names = dict.fromkeys([*instance.lmp.available_ids("group"), *named])
     return [name for name in names if name and name != "all" and instance.has("group", name)]
 
 
-def _boundaries(instance: Instance) -> list[str]:
+def boundaries(instance: Instance) -> list[str]:
     """The words of `boundary`. The library tells only which sides are periodic."""
     path = instance.folder / "system"
     instance.command(render("info", "system", "out", "overwrite", path))
@@ -184,7 +184,7 @@ def _time(instance: Instance) -> float:
     return float(instance.value("atime") + steps * instance.value("dt"))
 
 
-def _force_field(session: Session, atoms: Snapshot, as_data: bool) -> list[Command]:
+def force_field(session: Session, atoms: Snapshot, as_data: bool) -> list[Command]:
     commands = [
         Command.of("labelmap", kind, *(word for pair in labels.items() for word in pair))
         for kind, labels in session.state.labels.items()

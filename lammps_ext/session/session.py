@@ -92,6 +92,8 @@ class Session:
         self.has_shake_springs = False
         #: The fixes that were there when the forces were last computed.
         self.acting_fixes: list[Definition] = []
+        #: Whether that was in a `run`. In a minimization, and in `evaluate_in_place`, only some of them act.
+        self.forces_are_of_a_run = False
         #: The segment of a `run ... every` whose commands are being carried out.
         self.segment: Segment | None = None
         #: Whether the present `run` is a segment that has another before it, and one that has another after it.
@@ -200,7 +202,7 @@ class Session:
         self.record(command, directory)
         if running:
             self.forces_current = self.values_current = True
-            self.has_shake_springs = False
+            self.has_shake_springs, self.forces_are_of_a_run = False, command.name == "run"
             self._probed, self.computes_ready = False, True
             self.acting_fixes = list(self.state.fixes.values())
         elif command.name == "read_restart":
@@ -271,6 +273,7 @@ class Session:
             if held and self.engine.alive:
                 self.unrecorded(*(render("variable", name, *self.state.variables[name]) for name in held))
         self.forces_current = self.computes_ready = True
+        self.forces_are_of_a_run = False
         self.acting_fixes = list(self.state.fixes.values())
         self.has_shake_springs = any(fix.style in CONSTRAINTS for fix in self.state.fixes.values())
 

@@ -12,14 +12,19 @@ from lammps_ext.session.findings import Findings
 from lammps_ext.session.live_view import LiveView
 from lammps_ext.session.session import Send, Session
 from lammps_ext.session.stages import Stage
+from lammps_ext.styles.fix.influence import rests_in_minimization
+from lammps_ext.styles.recorded import Definition
 from lammps_ext.styles.traits import Trait
 from lammps_ext.styles.view import Share
 from lammps_ext.verify.adapted import check_last_step
+from lammps_ext.verify.check import Check
+from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.computes import check_computes, check_fixes
 from lammps_ext.verify.defaults import Defaults
 from lammps_ext.verify.dynamics.layer import Dynamics
 from lammps_ext.verify.forces import check_forces
 from lammps_ext.verify.kspace import check_kspace
+from lammps_ext.verify.minimization import check_minimization, last_minimization
 from lammps_ext.verify.molecules import check_molecule_ids, check_templates
 from lammps_ext.verify.probes.default import MAX_PROBED, DefaultProbes
 from lammps_ext.verify.probes.thorough import probe
@@ -37,8 +42,10 @@ def check_now(session: Session, thorough: bool = False) -> Report:
     report = check_templates(session, session.templates)
     so_far, ahead = Findings.of(session), Findings(lambda finding: None)
     if session.engine.call(Instance.setting, "box_exist") or not report.checks:
-        view = LiveView(session)
+        view, reported = LiveView(session), last_minimization(session)
         report.extend(check_state(view))
+        if reported:
+            report.checks += check_minimization(view, reported)
         Dynamics(report).finish(session)
         if session.engine.call(Instance.setting, "box_exist"):
             ahead.look_ahead(view)
@@ -85,6 +92,9 @@ class Checker:
         self._checked: tuple[int, int] | None = None
         self._shares: list[Share] = []
         self._dynamics = Dynamics(report)
+        self._awaited: set[str] = set()
+        #: The rows of fixes without a reference that have met a minimization only, in which they do not act.
+        self._resting: list[Check] = []
         self._findings = Findings(report.add_finding, shares=lambda: self._shares)
 
     def attach(self, session: Session) -> None:
@@ -104,11 +114,20 @@ class Checker:
     def __call__(self, session: Session, command: Command, send: Send) -> None:
         """Check what a single command is responsible for."""
         send(command)
+        if command.name == "fix" and command.words[1] in session.state.fixes:
+            self._await_fix(session, session.state.fixes[command.words[1]])
         if command.name == "molecule" and command.words[1] in session.templates:
             self._report.extend(check_templates(session, command.words[1:2]))
         elif command.name == "fix" and command.words[3].startswith("rigid"):
             names = {command.option("mol", start=4)} & session.templates.keys()
             self._report.checks += check_templates(session, names).having("differs")
+
+    def _await_fix(self, session: Session, fix: Definition) -> None:
+        subject = Subject("fix", fix[1], fix.step, session.engine.size, fix.id)
+        row = subject.verdict("unchecked", "the script stopped before it was compared")
+        if row.label not in self._awaited:
+            self._awaited.add(row.label)
+            self._report.awaited.append(row)
 
     def visit(self, session: Session, command: Command, after: bool) -> None:
         state = session.changes, session.engine.call(Instance.value, "ntimestep")
@@ -116,12 +135,20 @@ class Checker:
             self._start = session.engine.call(take_snapshot, forces=False, signed=True)
         elif command.name == "rerun":
             self._start = None
-        self._dynamics.expect(session)
-        view = LiveView(session, self._start)
+        view, reported = LiveView(session, self._start), last_minimization(session) if after else None
         if state != self._checked:
             self._shares = []  # they are as large as the system
-            self._report.extend(check_state(view, costly=False))
+            found, self._resting = check_state(view, costly=False), []
+            if command.name == "minimize":
+                self._resting = [row for row in found.checks if row.kind == "fix" and rests_in_minimization(row.style)]
+                found.checks = [row for row in found.checks if row not in self._resting]
+            if reported:
+                found.checks += check_minimization(view, reported)
+            self._report.extend(found)
             self._checked, self._shares = state, view.shares
+        elif command.name != "minimize":
+            self._report.checks += [row for row in self._resting if row.name in session.state.fixes]
+            self._resting = []
         if after:
             asked = session.asked_run or command
             self._defaults.state(view, is_dynamics=asked.name == "run" and _takes_steps(asked.arguments))
@@ -139,14 +166,17 @@ class Checker:
             else:
                 self._report.warn(f"only the first {MAX_PROBED} force fields of the script were probed")
 
+    def finish_fixes(self, session: Session) -> None:
+        """Give a row to each fix that no run has shown."""
+        self._dynamics.finish(session)
+
     def finish(self, session: Session) -> None:
         """A script that never runs is checked as it ends."""
         self._findings.end_script()
-        self._dynamics.finish(session)
-        if not session.engine.call(Instance.setting, "box_exist"):
-            return
-        view = LiveView(session)
-        if self._checked is None:
-            self._report.extend(check_state(view))
-            self._probe(session)
-        self._defaults.state(view)
+        if session.engine.call(Instance.setting, "box_exist"):
+            view = LiveView(session)
+            if self._checked is None:
+                self._report.extend(check_state(view))
+                self._probe(session)
+            self._defaults.state(view)
+        self.finish_fixes(session)

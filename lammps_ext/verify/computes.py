@@ -10,6 +10,7 @@ from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.session.current import make_energy_current
 from lammps_ext.session.live_view import LiveView
 from lammps_ext.styles.fix.base import has_action
+from lammps_ext.styles.fix.influence import passive_role
 from lammps_ext.styles.recorded import Definition
 from lammps_ext.styles.registry import find_style
 from lammps_ext.styles.traits import Trait, has_trait
@@ -63,6 +64,8 @@ def _checked(view: LiveView, kind: str, definition: Definition) -> list[Check]:
     subject = Subject(kind, definition[1], view.atoms.step, session.engine.size, definition.id)
     style = find_style(kind, definition.style)
     try:
+        if style is None and kind == "fix" and (role := passive_role(definition.style)):
+            raise NotModelledError(f"it only {role}, and changes no force and no motion")
         if not hasattr(style, "expected") or not hasattr(style, "of_script"):
             raise NotModelledError("there is no reference for this style")
         obstacle = make_energy_current(session, again=not session.computes_ready)

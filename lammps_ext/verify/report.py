@@ -44,6 +44,7 @@ class Report:
     `silenced` has the findings that were ignored by request, and `defaults` a sentence for each default of LAMMPS that
     is silently in force.
     `runs` has the thermo output of each run, and `sources` the text of the script and of the files that it includes.
+    `awaited` has the rows that stand in for comparisons which a script may not reach.
     """
 
     checks: list[Check] = field(default_factory=list)
@@ -56,6 +57,12 @@ class Report:
     defaults: list[str] = field(default_factory=list)
     runs: list[RunRecord] = field(default_factory=list)
     sources: dict[str, str] = field(default_factory=dict)
+    awaited: list[Check] = field(default_factory=list)
+
+    def add_awaited(self) -> None:
+        """After a script has stopped, give a row to each thing that was still to be compared."""
+        labels = {check.label for check in self.checks}
+        self.checks += {check.label: check for check in self.awaited if check.label not in labels}.values()
 
     def add_finding(self, finding: Finding) -> None:
         held = self.undecided if finding.severity == "undecided" else self.findings
@@ -83,6 +90,7 @@ class Report:
     def extend(self, other: Report) -> None:
         self.checks += other.checks
         self.runs += other.runs
+        self.awaited += other.awaited
         self.sources |= other.sources
         for message in other.warnings:
             self.warn(message)

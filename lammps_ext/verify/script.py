@@ -165,6 +165,8 @@ def check_script(
 
 def _concluded(report: Report, last: _Attempt, ranks: int) -> Report:
     error = last.error
+    if error:
+        report.add_awaited()
     if isinstance(error, LammpsError) and last.cut_runs and TOO_EARLY.search(error.message):
         cause = f"it is checked up to {error.origin} only, which needs an average that a cut run does not reach"
         report.checks.append(Subject("script", Path(last.plan.name).name, 0, ranks).verdict("unchecked", cause))

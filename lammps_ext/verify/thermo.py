@@ -83,6 +83,14 @@ def check_thermo(view: LiveView) -> Report:
     return report
 
 
+def energy_columns(view: LiveView) -> Columns:
+    """What the columns of energies should be now. It needs the view's shares."""
+    if obstacle := make_energy_current(view.session):
+        raise NotModelledError(obstacle)
+    references = _confirmed_references(view)
+    return Columns(view, references, _energies(view, references), {})
+
+
 def _fix_virial(view: LiveView) -> Floats:
     """That of the last evaluation if constraints had it kept, and else none."""
     kept = view.session.engine.call(Instance.has, "compute", FIX_PRESSURE)

@@ -70,9 +70,14 @@ class Columns:
 
     def expected(self, keyword: str) -> Amount:
         """A column as it is printed."""
-        norm = self.modified("norm")
-        per_atom = (norm in YES if norm else self.view.units == "lj") and keyword not in _INTENSIVE
+        per_atom = self.is_per_atom and keyword not in _INTENSIVE
         return self._whole(keyword) * (1 / len(self.view.atoms) if per_atom else 1)
+
+    @property
+    def is_per_atom(self) -> bool:
+        """Whether extensive values are divided by the number of atoms."""
+        norm = self.modified("norm")
+        return norm in YES if norm else self.view.units == "lj"
 
     def modified(self, keyword: str) -> str:
         """The latest value that `thermo_modify` gave a keyword, or ""."""

@@ -34,13 +34,12 @@ def test_an_error_in_the_live_force_is_caught(sim1):
     assert [check.quantity for check in rows(report, "pair") if check.status == "agrees"] == ["energy"]
 
 
-@pytest.mark.parametrize("then", ["", "unfix push"])
-def test_pushed_atoms_are_left_out_and_counted(sim1, then):
-    (total,) = rows(
-        given(sim1, f"{SHAKEN}group few id 1:5\nfix push few addforce 1 0 0\nrun 2\n{then}").check(), "total"
-    )
-    assert total.status == "agrees"
-    assert "5 of 108" in total.reason
+@pytest.mark.parametrize(
+    ("then", "note"), [("", "5 of 108 atoms are left out, for fix drag viscous"), ("unfix drag", "")]
+)
+def test_dragged_atoms_are_left_out_and_counted(sim1, then, note):
+    (total,) = rows(given(sim1, f"{SHAKEN}group few id 1:5\nfix drag few viscous 1\nrun 2\n{then}").check(), "total")
+    assert (total.status, total.reason) == ("agrees", note)
 
 
 def test_nothing_agrees_from_a_copy_that_is_not_the_live_state(sim1):

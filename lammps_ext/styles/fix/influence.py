@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 
 from lammps_ext.model.command import YES
+from lammps_ext.styles.fix.base import has_action
 from lammps_ext.styles.recorded import Definition
+from lammps_ext.styles.registry import find_style
 from lammps_ext.styles.traits import Trait, has_trait
 
 _WATCHING = (
@@ -26,6 +28,12 @@ _MOVES_NOTHING = re.compile(
     r"|bond/(create|break)|drude|external|efield/tip4p"
 )
 _MOVES_ITS_GROUP = re.compile(r"temp/(berendsen|rescale|csvr|csld)|momentum|wall/reflect|rattle|heat|ehex|langevin")
+_PASSIVE = {
+    r"print|saed/vtk|reaxff/bonds|ave/.*": "writes output",
+    r"property/atom|store/(state|force)|vector|pair": "holds data",
+    r"halt": "ends a run",
+    r"balance": "divides the atoms among the ranks",
+}
 
 
 def leaves_forces(style: str) -> bool:
@@ -56,3 +64,19 @@ def moved_group(fix: Definition) -> str:
         return ""
     integrates = has_trait("fix", fix.style, Trait.INTEGRATES) and not has_trait("fix", fix.style, Trait.BAROSTATS)
     return fix.group if integrates or _MOVES_ITS_GROUP.fullmatch(fix.style) else "all"
+
+
+def may_push_unseen(style: str) -> bool:
+    """Whether a fix may change the forces elsewhere in a step than in its turn behind the force styles."""
+    is_known = leaves_forces(style) or _CHANGES_FORCES_OF_ITS_GROUP.fullmatch(style)
+    return not (is_known or has_action(find_style("fix", style)))
+
+
+def rests_in_minimization(style: str) -> bool:
+    """Whether a fix is known to act in the steps of a run only."""
+    return any(has_trait("fix", style, trait) for trait in (Trait.INTEGRATES, Trait.THERMOSTATS, Trait.BAROSTATS))
+
+
+def passive_role(style: str) -> str:
+    """What a fix does that leaves the simulation alone, or "" for any other."""
+    return next((what for pattern, what in _PASSIVE.items() if re.fullmatch(pattern, style)), "")
