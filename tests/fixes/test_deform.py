@@ -102,3 +102,11 @@ def test_faults_of_remap_v_are_named(sim1, words, cause):
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(InputError, match=message):
         fix.Deform(**arguments)
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("thermostat", ["nvt temp 1 1 0.5", "npt temp 1 1 0.5 y 0 0 1 z 0 0 1"])
+def test_a_tensile_test(sim, thermostat):
+    pulled = f"{SYSTEM}fix move all {thermostat}\nfix it all deform 1 x erate 0.5\nrun 5"
+    assert verdicts(checked_on(sim, pulled)) == {"move": "agrees", "it": "agrees"}
+    assert verdicts(checked_on(sim, pulled, ("erate 0.5", "erate 0.5005"))) == {"move": "agrees", "it": "differs"}
