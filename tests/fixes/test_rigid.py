@@ -149,18 +149,34 @@ def test_a_bath_leaves_the_momenta_unchecked(sim1, words):
     assert verdicts(checked_on(sim1, script, (words, "nve")))["move"] == "differs"
 
 
-@pytest.mark.parametrize(
-    "later", ["group both id 9:12", "set atom 1 mol 2", "fix squeeze all deform 1 x erate 0.1", "fix twice all nve"]
-)
+@pytest.mark.parametrize("later", ["group both id 9:12", "set atom 1 mol 2", "fix twice all nve"])
 def test_bodies_in_doubt_are_unchecked(sim1, later):
     assert verdicts(checked_on(sim1, CELLS + f"fix move both rigid molecule\n{later}\nrun 2"))["move"] == "unchecked"
 
 
 def test_bodies_that_another_fix_moves_are_counted(sim1):
-    report = checked_on(sim1, CELLS + "fix move all rigid molecule\nfix bath left temp/rescale 1 1 1 0 1\nrun 2")
+    report = checked_on(sim1, CELLS + "fix move all rigid molecule\nfix twice left nve\nrun 2")
     assert having(report, "agrees") == QUANTITIES
     assert verdicts(report)["move"] == "partly"
     assert any("2 of 64 bodies" in check.reason for check in report.checks)
+
+
+def test_bodies_of_line_segments_are_unchecked(sim1):
+    lines = FLAT.replace("atom_style full", "atom_style line").replace("mass 1 1.3", "set type 1 length 0.5")
+    report = checked_on(sim1, lines + "compute_modify thermo_temp extra/dof -200\nfix move all rigid molecule\nrun 2")
+    assert verdicts(report) == {"move": "unchecked"}
+    assert "not spheres" in report.checks[0].reason
+
+
+def test_custom_integers_make_bodies_until_they_change(sim1):
+    script = CELLS + "fix own all property/atom i_body\nset group all i_body v_cell\nfix move all rigid custom i_body\n"
+    assert_agrees(sim1, script + "run 2")
+    assert verdicts(checked_on(sim1, script + "set atom 1 i_body 2\nrun 2"))["move"] == "unchecked"
+
+
+def test_a_changing_box_never_agrees(sim1):
+    report = checked_on(sim1, CELLS + "fix move all rigid molecule\nfix squeeze all deform 1 x erate 0.1\nrun 3")
+    assert verdicts(report)["move"] in ("partly", "unchecked")
 
 
 def test_switches_parse_back():

@@ -6,6 +6,7 @@ import numpy as np
 
 from lammps_ext.errors import NotModelledError
 from lammps_ext.model.arrays import Bools, Floats
+from lammps_ext.model.snapshot import SHAPE_FLAGS
 from lammps_ext.styles.fix.action import Action, Step
 from lammps_ext.styles.fix.bodies import Bodies
 from lammps_ext.styles.fix.nve_sphere import OMEGA, TORQUE
@@ -14,6 +15,11 @@ from lammps_ext.styles.fix.state import State
 from lammps_ext.styles.view import Expected, View
 
 _LATE_FORCES = "in the first half step of a run, LAMMPS leaves out the forces of fixes defined after this one"
+
+
+def _has_shapes(view: View) -> bool:
+    styles = {*view.setting("atom_style").split(), *view.script.latest.get("atom_style", ())}
+    return not styles.isdisjoint(SHAPE_FLAGS)
 
 
 class RigidMotion(Action):
@@ -42,7 +48,7 @@ class RigidMotion(Action):
         super().__init__(group)
         self.bodies, self.free, self.midpoint, self.early, self.reinit = bodies, free, midpoint, early, reinit
         atoms = view.atoms
-        if any(name.endswith("flag") for name in atoms.columns) or view.per_atom("mu") is not None:
+        if any(view.per_atom(name) is not None for name in ("mu", "angmom")) or _has_shapes(view):
             raise NotModelledError("bodies of dipoles or of particles that are not spheres are not modelled")
         self.radii = np.zeros(len(atoms)) if atoms.diameters is None else atoms.diameters / 2
         self.readings = [OMEGA, TORQUE] if self.radii[bodies.rows].any() else []
@@ -97,7 +103,7 @@ class RigidMotion(Action):
     def _is_obstructed(self, step: Step) -> bool:
         before, after = step.start.box, step.observed.box
         if not np.array_equal(before.vectors[list(before.periodic)], after.vectors[list(before.periodic)]):
-            self._obstacle = "bodies in a changing box are not modelled"
+            self._obstacle = self.left_out = "bodies in a changing box are not modelled"
             return True
         if step.start.moment == "setup" and not self.reinit:
             self._obstacle = "with reinit no, the bodies need not be where their atoms are when a run begins"
