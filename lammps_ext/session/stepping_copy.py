@@ -13,7 +13,7 @@ import numpy as np
 from lammps_ext.engine.atoms import local, overwrite
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.values import property_values
-from lammps_ext.errors import NotModelledError
+from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.io.data import format_data
 from lammps_ext.model.arrays import Ints
 from lammps_ext.model.command import Command, render
@@ -76,7 +76,10 @@ def _load(session: Session, copy: Session, atoms: Snapshot) -> None:
     added = {word for fix in session.state.fixes.values() if fix.style == "property/atom" for word in fix.arguments}
     absent = {name: None for word, name in (("mol", "molecules"), ("q", "charges")) if word in added}
     bare = atoms.replace(box=atoms.box.enclosing(atoms.positions), labels={}, **absent)
-    engine.once(lambda: path.write_text(format_data(bare, style)))
+    try:
+        engine.once(lambda: path.write_text(format_data(bare, style)))
+    except InputError:
+        raise NotModelledError(f"not all values of atom_style {style} can be copied") from None
     loading = load_commands(bare, style, path)
     loading["boundary"] = render("boundary", *engine.call(saving.boundaries))
     newton = ["on" if engine.call(Instance.setting, f"newton_{kind}") else "off" for kind in ("pair", "bond")]

@@ -92,16 +92,20 @@ def _at_rest(view: View, kind: str, types: Ints) -> Floats:
     styles = {key[0]: style for style in view.sub_styles(kind) for key in style.coefficients} if len(used) else {}
     if missing := [number for number in used if number not in styles]:
         raise NotModelledError(f"the coefficients of {kind} type {missing[0]} are not known")
-    return np.array([_equilibrium(styles[number], int(number)) for number in used], float)[places]
+    wrappers: dict[str, dict[str, object]] = {}
+    return np.array([_equilibrium(styles[number], int(number), wrappers) for number in used], float)[places]
 
 
-def _equilibrium(style: SubStyle, number: int) -> float:
+def _equilibrium(style: SubStyle, number: int, wrappers: dict[str, dict[str, object]]) -> float:
+    """`wrappers` keeps those of each style by type, since a protein has hundreds."""
     words = style.coefficients[(number,)]
     if style.name == "zero" and words and "nocoeff" not in style.arguments and not style.unknown:
         return to_float(words[0])
     value = None
     if style.name != "zero" and not style.name.startswith("fene"):  # the r0 of FENE is its greatest length
-        wrapper = dict(getattr(style.interaction(), "styles", ())).get(str(number))
+        if style.name not in wrappers:
+            wrappers[style.name] = dict(getattr(style.interaction(), "styles", ()))
+        wrapper = wrappers[style.name].get(str(number))
         value = getattr(wrapper, "r0" if style.kind == "bond" else "theta0", None)
     if value is None:
         raise NotModelledError(f"the equilibrium of {style.kind}_style {style.name} is not modelled")
