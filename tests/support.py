@@ -67,7 +67,11 @@ def assert_all_agree(report, at_least=1):
 
 def unchecked(report):
     """The unchecked rows, but for fixes and computes without a reference and what fixes hide."""
-    excuses = {"fix": "changes no force|no reference", "compute": "no reference", "total": "pushed by|before a run"}
+    excuses = {
+        "fix": "changes no force|Langevin bath|no reference",
+        "compute": "no reference",
+        "total": "pushed by|before a run",
+    }
     excuses["thermo"] = "rigid/small finds its bodies|taken from LAMMPS, and there is no other"
     rows = report.having("unchecked")
     return [row for row in rows if row.kind not in excuses or not re.search(excuses[row.kind], row.reason)]

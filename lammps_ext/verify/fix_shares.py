@@ -103,6 +103,9 @@ def _add_predicted(view: LiveView, pushing: list[Definition], forces: Floats, sh
         action = _reference(view, fix)
         if not is_run and (not action.minimizes if action else rests_in_minimization(fix.style)):
             continue
+        if action:
+            arrays = {one: view.per_atom(one.name) for one in action.readings if one.kind == "atom"}
+            state, other = replace(state, readings=arrays), replace(other, readings=arrays)
         was_left_out = (state.forces != other.forces).any(axis=1)
         if action and (after := _pushed(action, state)) and (other_after := _pushed(action, other)):
             shares.scale += _largest(after.forces - state.forces)

@@ -76,7 +76,8 @@ def expected_forces(view: LiveView) -> ExpectedForces:
     styles = sum((term.forces for term in terms), np.zeros((len(view.atoms), 3)))
     fixes = shares_of_fixes(view, styles)
     # Nobody knows beforehand on which step a minimization or a halted run will end, so that step was not observed.
-    if fixes.left_out.any() and len(observers_in(session)) > 1 and not make_energy_current(session, again=True):
+    is_observable = fixes.left_out.any() and len(observers_in(session)) > 1 and not _would_split_anew(view)
+    if is_observable and not make_energy_current(session, again=True):
         fixes = shares_of_fixes(view, styles)
     notes = [
         f"the share of {share.kind} {share.name} is LAMMPS's own"
@@ -85,6 +86,13 @@ def expected_forces(view: LiveView) -> ExpectedForces:
     ]
     scale = sum(term.scales.get("forces", float(np.abs(term.forces).max(initial=0))) for term in terms)
     return ExpectedForces(styles, scale, sum(term.slack.get("forces", 0.0) for term in terms), fixes, notes)
+
+
+def _would_split_anew(view: LiveView) -> bool:
+    """Whether another evaluation may divide the Coulomb sum otherwise than the shares have it, for a changed box."""
+    styles = [fix.style for fix in view.session.acting_fixes]
+    changes_box = any(style in ("box/relax", "deform") or has_trait("fix", style, Trait.BAROSTATS) for style in styles)
+    return changes_box and any(share.kind == "kspace" for share in view.shares)
 
 
 def _live_checks(view: LiveView, subject: Subject, report: Report) -> list[Check]:

@@ -50,8 +50,8 @@ def test_a_step_far_into_the_run_is_observed(sim1):
     words = "all temp/rescale 30 2 2 0 1"
     assert verdicts(checked_on(sim1, script(words, "run 40"), ("30 2 2", "30 2.002 2")))["it"] == "differs"
     report = checked_on(sim1, script(words))
-    assert verdicts(report)["it"] == "unchecked"
-    assert "30 steps would do" in reason(report)
+    assert verdicts(report)["it"] == "agrees"
+    assert all("on a copy" in row.reason for row in report.checks if row.name == "it")
 
 
 def test_a_thermostat_that_never_leaves_its_window_is_unchecked_unless_it_acts(sim1):

@@ -126,6 +126,14 @@ def test_what_a_minimization_reports_agrees(settings):
     assert statuses(rows) == {("energy", "agrees"), *norms}, rows
 
 
+def test_a_relaxed_box_with_kspace_and_a_field_is_no_alarm():
+    charged = (
+        "pair_style lj/cut/coul/long 2\npair_coeff * * 1 1\nkspace_style pppm 1e-4\nfix field all efield 0.1 0 0\n"
+    )
+    report = checked(SYSTEM + charged + "fix box all box/relax iso 0\nminimize 0 0 20 200")
+    assert {row.status for row in totals(report)} == {"agrees"}, str(report)
+
+
 def test_a_wrong_report_of_a_minimization_is_caught(sim1, monkeypatch):
     sim1.command(SYSTEM + "minimize 0 0 5 50")
     assert {row.status for row in totals(sim1.check(), "minimization")} == {"agrees"}

@@ -40,7 +40,7 @@ def test_before_and_after_each_run():
         write("in", START + "minimize 0 0 1000 1000\nrun 100000\nrun 200000 upto start 5 stop 200000"), steps=3
     )
     assert_all_agree(report)
-    assert sorted({check.step for check in report.checks}) == [0, 3, 6, 9]
+    assert sorted({check.step for check in report.checks if check.kind != "fix"}) == [0, 3, 6, 9]
 
 
 @pytest.mark.parametrize(

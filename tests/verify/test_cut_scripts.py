@@ -50,7 +50,7 @@ def test_longer_runs_are_tried_within_the_budget():
     report = check_script(write("in", OVERLAPPING), steps=5)
     assert report.ok
     assert "failed at in:11 when cut to 5 steps" in report.warnings[0]
-    steps = sorted({check.step for check in report.checks})
+    steps = sorted({check.step for check in report.checks if check.kind != "fix"})
     assert (steps[1] > 5, steps[2] - steps[1]) == (True, 5)
     with pytest.raises(LammpsError, match="in:11") as raised:
         check_script("in", steps=5, patience=0)
@@ -67,7 +67,8 @@ def test_longer_runs_end_when_the_budget_does():
 def test_a_script_that_fails_shows_what_was_compared():
     done = cli("check", write("in", MELT + "run 50\nrnu 50"), "--steps", 5, "--json", "r.json")
     report = json.loads(Path("r.json").read_text())
-    assert (done.returncode, report["ok"], {check["step"] for check in report["checks"]}) == (2, False, {0, 5})
+    steps = {check["step"] for check in report["checks"] if check["kind"] != "fix"}
+    assert (done.returncode, report["ok"], steps) == (2, False, {0, 5})
     assert "in:12: ERROR: Unknown command" in report["stopped"]
     assert "lj/cut" in done.stdout
     assert done.stdout.splitlines()[-1].startswith("STOPPED")
@@ -76,7 +77,7 @@ def test_a_script_that_fails_shows_what_was_compared():
 def test_so_does_one_that_crashes():
     with pytest.raises(CrashError, match="in:12") as raised:
         check_script(write("in", MELT + 'run 2\nshell "kill -9 $PPID"'))
-    assert {check.step for check in raised.value.report.having("agrees")} == {0, 2}
+    assert {check.step for check in raised.value.report.having("agrees") if check.kind != "fix"} == {0, 2}
 
 
 def test_outputs_that_would_stop_lmp():
