@@ -219,3 +219,11 @@ def test_spheres_keep_their_spin_and_shapes_are_not_dropped(sim):
         sim.load(spheres.replace(masses=[1], diameters=None), "atomic")
     sim.load(spheres)
     assert sim.per_atom("omega").values.tolist() == [[1, 2, 3]] * 108
+
+
+def test_a_run_after_an_error_in_a_thermo_row_does_not_hang(sim):
+    sim.command(MELT + "variable bad equal 1/(step-2)\nthermo_style custom step v_bad\nthermo 1")
+    with pytest.raises(LammpsError, match="Divide by 0"):
+        sim.run(3)
+    sim.command("variable bad equal 1")
+    assert sim.run(1)["Step"].tolist() == [2, 3]

@@ -35,7 +35,7 @@ def command(
     from lammps_ext.regression.outcome import exit_status, summary, write_junit
     from lammps_ext.regression.runner import case_files, run_tests
     from lammps_ext.regression.tolerances import parse_tolerances
-    from lammps_ext.verify.forces import KNOWN_FAULT
+    from lammps_ext.styles.view import KNOWN_FAULT
 
     refuse_replacing({"--junit": junit}, case_files(paths))
     outcomes = run_tests(paths, list(dict.fromkeys(ranks)), record, parse_tolerances(tolerance), timeout, workers)

@@ -189,7 +189,7 @@ class Instance:
                 self._links = self._links or AsciiPaths()
                 text = self._links.rewritten(text)
             if text.partition(" ")[0] in _LONG_COMMANDS:
-                with interruptible(self.lmp, self.size):
+                with interruptible(self.lmp, self.size), self._releasing_thermo():
                     self.lmp.command(text)
                 self.state["fixes set up"] = self.lmp.available_ids("fix")
             else:
@@ -197,6 +197,15 @@ class Instance:
         if failure := self.state.pop("failure", None):
             self.lmp.command("timer timeout off")
             raise failure
+
+    @contextmanager
+    def _releasing_thermo(self) -> Iterator[None]:
+        """An error in a thermo row leaves that row's lock held, and the next run would wait for it for ever."""
+        try:
+            yield
+        except Exception:
+            self.lmp.lib.lammps_last_thermo(self.lmp.lmp, b"unlock", 0)
+            raise
 
     def commands(self, lines: Sequence[str]) -> None:
         for line in lines:

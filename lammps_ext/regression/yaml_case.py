@@ -16,8 +16,8 @@ from lammps_ext.regression.outcome import Status
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.session import Session
 from lammps_ext.session.variables import define
+from lammps_ext.styles.view import KNOWN_FAULT
 from lammps_ext.verify.compare import VIRIAL_COMPONENTS, Subject
-from lammps_ext.verify.forces import KNOWN_FAULT
 from lammps_ext.verify.report import Report
 
 #: No case is held to less than this, whatever its epsilon.

@@ -19,6 +19,8 @@ from lammps_ext.styles.script_state import ScriptState
 from lammps_ext.styles.style_commands import SubStyle
 
 T = TypeVar("T")
+#: How the cause of a difference begins if the fault is in docs/pitfalls.md.
+KNOWN_FAULT = "a known fault of LAMMPS: "
 Shape = Literal["scalar", "vector", "array", "atom", "local"]
 
 

@@ -29,14 +29,13 @@ from lammps_ext.styles.registry import find_style, plain_name
 from lammps_ext.styles.script_state import FORCE_KINDS
 from lammps_ext.styles.style_commands import SubStyle
 from lammps_ext.styles.traits import Trait
-from lammps_ext.styles.view import Share
+from lammps_ext.styles.view import KNOWN_FAULT, Share
 from lammps_ext.verify.compare import VIRIAL_COMPONENTS, Subject
 from lammps_ext.verify.computes import compare_expected
 from lammps_ext.verify.isolate import isolated
 from lammps_ext.verify.report import Check, Report
 from lammps_ext.verify.setting_faults import setting_fault
 
-KNOWN_FAULT = "a known fault of LAMMPS: "
 _OTHER_STATE = "it was taken from a scratch copy, whose energy is not that of the live simulation"
 _LOST_TAIL = (
     "'pair_modify pair STYLE tail no' switches off the tail correction of every sub-style; give the command with "

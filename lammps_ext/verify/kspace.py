@@ -24,9 +24,8 @@ from lammps_ext.session.loading import load_commands
 from lammps_ext.styles.kspace.solver import Converged, KspaceStyle, rms
 from lammps_ext.styles.pair.charmm import charmm_factor
 from lammps_ext.styles.registry import find_style, plain_name
-from lammps_ext.styles.view import KspaceShare, Share
+from lammps_ext.styles.view import KNOWN_FAULT, KspaceShare, Share
 from lammps_ext.verify.compare import VIRIAL_COMPONENTS, Subject
-from lammps_ext.verify.forces import KNOWN_FAULT
 from lammps_ext.verify.report import Check, Report
 
 #: LAMMPS may be this many times as far from the converged sum as the model of its method, which lacks small terms.

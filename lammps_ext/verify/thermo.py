@@ -10,7 +10,7 @@ import numpy as np
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.probe import live_energy
 from lammps_ext.engine.thermo_row import last_row
-from lammps_ext.errors import EvaluationError, NotModelledError
+from lammps_ext.errors import NotModelledError
 from lammps_ext.model.arrays import Floats
 from lammps_ext.model.switches import YES
 from lammps_ext.model.units import THERMAL_UNITS
@@ -75,7 +75,7 @@ def check_thermo(view: LiveView) -> Report:
             fresh = _compare_afresh(view, references, energies)
             _warn_of_stale_count(view, held, fresh, report)
             held = fresh | {keyword: check for keyword, check in held.items() if check.status == "agrees"}
-    except (NotModelledError, EvaluationError) as error:
+    except NotModelledError as error:
         subject, reason = _subject(view), f"the last row cannot be accounted for: {error}"
         doubted = {k: subject.verdict("unchecked", reason, k) for k, check in held.items() if _in_doubt(check)}
         held = held | doubted or {"all": subject.verdict("unchecked", reason)}

@@ -118,7 +118,7 @@ def test_the_missing_virial_of_a_variable_field_is_reported(sim1):
     report = checked_on(sim1, script("efield v_wave 0 0" + COUNTED, after=more))
     assert with_status(report, "differs") == VIRIAL
     assert verdicts(report)["push"] == "agrees"
-    assert "leaves the virial of a variable field out" in str(report)
+    assert "lacks the virial of a variable field" in str(report)
 
 
 def test_atoms_on_the_surface_of_a_region_may_be_on_either_side(sim1):

@@ -8,7 +8,7 @@ import pytest
 
 from lammps_ext import check_script
 from lammps_ext.styles.script_state import FORCE_KINDS
-from lammps_ext.verify.forces import KNOWN_FAULT
+from lammps_ext.styles.view import KNOWN_FAULT
 
 CORPUS = Path(os.environ.get("LAMMPS_EXT_CORPUS", "no corpus")).resolve()
 SCRIPTS = sorted(CORPUS.glob("tutorials/*/solution/*.lmp"))

@@ -15,7 +15,7 @@ from lammps_ext.reference.evaluation import TOLERANCE
 from lammps_ext.styles.fix.action import Action, Step
 from lammps_ext.styles.fix.held_distances import HeldDistances
 from lammps_ext.styles.fix.state import FIX_VIRIAL, State
-from lammps_ext.styles.view import Expected
+from lammps_ext.styles.view import KNOWN_FAULT, Expected
 
 _ACROSS_BOUNDARY = (
     "LAMMPS's RATTLE leaves velocities along the bonds of clusters that reach across a periodic boundary, and is right "
@@ -133,7 +133,7 @@ class Rattling(Shaking):
         speed = float(np.abs(whole).max() + np.abs(before.velocities).max())
         pairs = ("atoms", after.ids[self.held.ends])
         is_right_inside = (np.abs(rates[~self.held.crossing(after)]) <= TOLERANCE * speed).all()
-        cause = _ACROSS_BOUNDARY if is_right_inside and np.abs(impulses).any() else ""
+        cause = KNOWN_FAULT + _ACROSS_BOUNDARY if is_right_inside and np.abs(impulses).any() else ""
         return [
             *found,
             Expected(explained, momentum, quantity="impulses", rows=rows, lammps=impulses, cause=cause),

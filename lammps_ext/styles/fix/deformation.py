@@ -16,7 +16,7 @@ from lammps_ext.styles.fix.every import EveryNthStep
 from lammps_ext.styles.fix.state import State
 from lammps_ext.styles.fix.strain import SIDES, STEADY, Course, Strain
 from lammps_ext.styles.fix.words import readings_of
-from lammps_ext.styles.view import Expected, View
+from lammps_ext.styles.view import KNOWN_FAULT, Expected, View
 
 #: Where each side and tilt is in `Box.vectors`: the edge, and its component.
 _PLACES = {"x": (0, 0), "y": (1, 1), "z": (2, 2), "xy": (1, 0), "xz": (2, 0), "yz": (2, 1)}
@@ -144,7 +144,8 @@ class Deformation(EveryNthStep):
         before, observed = predicted.velocities[crossed], step.observed.velocities[crossed]
         predicted.velocities[crossed] = ours = before - crossings[crossed] @ self._rates
         scale = float(np.abs([before, ours]).max())
-        for cause, rates in self._faulty_rates(has_flipped=predicted.box.tilt != box.tilt).items():
+        for fault, rates in self._faulty_rates(has_flipped=predicted.box.tilt != box.tilt).items():
+            cause = KNOWN_FAULT + fault
             if np.abs(before - crossings[crossed] @ rates - observed).max() <= TOLERANCE * scale:
                 predicted.velocities[crossed] = observed  # no integrator is to blame
                 rows = ("atom", start.ids[crossed])

@@ -14,7 +14,7 @@ from lammps_ext.styles.fix.components import ComponentAction, ComponentFix
 from lammps_ext.styles.fix.state import Reading, State
 from lammps_ext.styles.fix.tally import Tally, virial_terms
 from lammps_ext.styles.fix.words import readings_of
-from lammps_ext.styles.view import View
+from lammps_ext.styles.view import KNOWN_FAULT, View
 
 #: The force on a unit charge in a unit field, where it is not 1, to LAMMPS's digits.
 _FORCE_PER_FIELD = {"real": 23.060549, "electron": 1.94469051e-10}
@@ -69,7 +69,7 @@ class _Field(ComponentAction):
         super().__init__(fix, view)
         self.fix = fix
         if not fix.is_constant:
-            self.virial_fault = "LAMMPS leaves the virial of a variable field out of the pressure; use fix addforce"
+            self.virial_fault = f"{KNOWN_FAULT}the pressure lacks the virial of a variable field; use fix addforce"
         self.readings += [_CHARGES, *readings_of(view, fix.energy, fix.potential, group=self.group)]
 
     def push(self, state: State) -> Tally:

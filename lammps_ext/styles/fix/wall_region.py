@@ -25,7 +25,7 @@ from lammps_ext.styles.fix.wall_lj1043 import WallLj1043
 from lammps_ext.styles.fix.wall_morse import WallMorse
 from lammps_ext.styles.fix.words import readings_of, split_words, value_in
 from lammps_ext.styles.region import Combination, Region, region_of, variables_of
-from lammps_ext.styles.view import Expected, View
+from lammps_ext.styles.view import KNOWN_FAULT, Expected, View
 
 _POTENTIALS: dict[str, type[SoftWalls]] = {
     "lj93": WallLj93,
@@ -110,7 +110,7 @@ class _Confinement(SurfaceAction):
             yield Face(rows, contact, self.energy, self.fix.cutoff)
 
     def compare_force(self, before: State, after: State) -> list[Expected]:
-        cause = _HIDDEN_UNION if _has_outer_union(self._region(before)) else ""
+        cause = KNOWN_FAULT + _HIDDEN_UNION if _has_outer_union(self._region(before)) else ""
         return [replace(expected, cause=cause) for expected in super().compare_force(before, after)]
 
 
