@@ -19,6 +19,7 @@ from lammps_ext.styles.view import Share
 from lammps_ext.verify.adapted import check_last_step
 from lammps_ext.verify.check import Check
 from lammps_ext.verify.compare import Subject
+from lammps_ext.verify.blow_up import require_intact
 from lammps_ext.verify.computes import check_computes, check_fixes
 from lammps_ext.verify.defaults import Defaults
 from lammps_ext.verify.dynamics.layer import Dynamics
@@ -136,6 +137,8 @@ class Checker:
         elif command.name == "rerun":
             self._start = None
         view, reported = LiveView(session, self._start), last_minimization(session) if after else None
+        if after:
+            require_intact(view.atoms, command)
         if state != self._checked:
             self._shares = []  # they are as large as the system
             found, self._resting = check_state(view, costly=False), []

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
+from findings_support import checked
 from support import MELT, cli, write
 
 from lammps_ext import CrashError, LammpsError, check_script
@@ -110,3 +111,8 @@ def test_a_fix_that_minimizers_refuse_is_no_obstacle(sim1):
     sim1.command(MELT + "variable f equal 0.1\nfix push all addforce v_f 0 0\nfix hold all setforce 1 NULL NULL")
     assert sim1.check().ok
     assert len(sim1.run(2)) > 0
+
+
+def test_a_system_that_has_blown_up_stops_the_check():
+    report = checked(MELT + "neigh_modify delay 100\nset atom 1 vx 1e20\nrun 1")
+    assert "blown up: atom 1" in report.stopped
