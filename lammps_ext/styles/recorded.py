@@ -22,9 +22,19 @@ class Recorded(Words):
         return made
 
     def after(self, keyword: str, count: int = 1) -> Words:
-        """The `count` words after the last `keyword`, or none if it is not there."""
-        places = [k for k, word in enumerate(self) if word == keyword]
-        return self[places[-1] + 1 : places[-1] + 1 + count] if places else ()
+        """The `count` words after the last `keyword`, or none if it is not there. A value may be spelled as it is.
+
+        >>> Recorded(["temp", "temp", "norm", "no"]).after("temp")
+        ('temp',)
+        """
+        found: Words = ()
+        place = 0
+        while place < len(self):
+            if self[place] == keyword:
+                found = self[place + 1 : place + 1 + count]
+                place += count
+            place += 1
+        return found
 
 
 class Definition(Recorded):

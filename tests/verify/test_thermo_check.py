@@ -115,3 +115,8 @@ def test_a_fix_with_an_energy_that_was_removed_after_the_run(sim):
     report = sim.check()
     assert not report.having("differs"), str(report)
     assert "thermo" in {check.kind for check in report.having("agrees")}
+
+
+def test_a_temperature_compute_that_is_called_temp(sim1):
+    sim1.command(MELT + "group few id < 40\ncompute temp few temp\nthermo_modify temp temp\nrun 2")
+    assert {check.status for check in sim1.check().checks if check.kind == "thermo"} == {"agrees"}

@@ -20,6 +20,8 @@ def inexact_by_design(session: Session, *kinds: str) -> str:
     for name in state.style_names("pair") if "pair" in kinds else ():
         if name == "coul/streitz" and "wolf" in state.forces["pair"].arguments:
             return f"{name}: Wolf's method shifts the force to zero at the cutoff, but not the slope of the energy"
+        if name == "eff/cut":
+            return f"{name}: its energy and virial also depend on the electrons' radii, which a probe does not vary"
         if name.endswith("coul/long/cs") and state.style_names("bond"):
             return f"{name}: between a core and its shell, the error of the polynomial for erfc rivals the force"
         if name.endswith("/dielectric") and _has_interfaces(session):
