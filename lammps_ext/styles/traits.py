@@ -65,7 +65,7 @@ _WITHOUT_A_CLASS = {
     Trait.ADDS_FORCE: r"^(wall|langevin|indent|gravity|(add|set|ave|line|plane)force|spring|efield|drag|viscous|freeze"
     r"|restrain)",
     Trait.SOLVES_CHARGES: _SOLVERS,
-    Trait.IN_FORCE_FIELD: rf"{_SOLVERS}|^(property/atom|cmap|drude$|amoeba/)",
+    Trait.IN_FORCE_FIELD: rf"{_SOLVERS}|^(property/atom|cmap|drude$|amoeba/|nve/spin)",
 }
 
 

@@ -155,3 +155,16 @@ def test_the_pair_cases_of_the_corpus_raise_only_alarms_that_the_pitfalls_list(c
             alarms |= {check.style for check in report.having("differs")}
     assert "lj/expand/sphere" in alarms
     assert not {style for style in alarms if not any(f"{name}`" in pitfalls for name in style.split("+"))}
+
+
+@pytest.mark.parametrize(("lattice", "said"), [("moving", "; probed: the forces"), ("frozen", "not probed")])
+def test_spins_push_their_atoms_only_if_the_lattice_moves(sim1, lattice, said):
+    sim1.command(
+        "units metal\natom_style spin\natom_modify map array\nlattice bcc 2.8665\nregion box block 0 3 0 3 0 3\n"
+        "create_box 1 box\ncreate_atoms 1 box\nmass 1 55.845\nset group all spin/atom 2.2 0 0 1\n"
+        "displace_atoms all random 0.02 0.02 0.02 1\npair_style spin/exchange 3.5\n"
+        f"pair_coeff * * exchange 3.4 0.02726 0.2171 1.841\nfix move all nve/spin lattice {lattice}\nrun 0"
+    )
+    report = sim1.check()
+    assert not report.having("differs"), str(report)
+    assert said in report.checks[0].reason

@@ -20,6 +20,8 @@ def inexact_by_design(session: Session, *kinds: str) -> str:
     for name in state.style_names("pair") if "pair" in kinds else ():
         if name == "coul/streitz" and "wolf" in state.forces["pair"].arguments:
             return f"{name}: Wolf's method shifts the force to zero at the cutoff, but not the slope of the energy"
+        if name.startswith("spin/") and not _moves_spin_lattice(session):
+            return f"{name}: it exerts no force on the atoms without 'fix nve/spin lattice moving'"
         if name == "eff/cut":
             return f"{name}: its energy and virial also depend on the electrons' radii, which a probe does not vary"
         if name.endswith("coul/long/cs") and state.style_names("bond"):
@@ -27,6 +29,11 @@ def inexact_by_design(session: Session, *kinds: str) -> str:
         if name.endswith("/dielectric") and _has_interfaces(session):
             return f"{name}: each atom's force is scaled by its own epsilon, and these differ"
     return ""
+
+
+def _moves_spin_lattice(session: Session) -> bool:
+    fixes = [fix for fix in session.state.fixes.values() if fix.style == "nve/spin"]
+    return any(not {"frozen", "no"} & {*fix.arguments} for fix in fixes)
 
 
 def _has_interfaces(session: Session) -> bool:
