@@ -25,7 +25,7 @@ _PUSHES_ITS_GROUP = (
 _CHANGES_FORCES_OF_ITS_GROUP = re.compile(rf"{_PUSHES_ITS_GROUP}|rattle|rigid(/n(ve|vt))?(/small)?")
 _MOVES_NOTHING = re.compile(
     rf"{_WATCHING}|{_PUSHES_ITS_GROUP}|(qeq|acks2|qtpie)/.*|spring(/chunk|/rg)?|restrain|cmap|addtorque|colvars"
-    r"|bond/(create|break)|drude|external|efield/tip4p"
+    r"|bond/(create|create/angle|break)|drude|external|efield/tip4p"
 )
 _MOVES_ITS_GROUP = re.compile(r"temp/(berendsen|rescale|csvr|csld)|momentum|wall/reflect|rattle|heat|ehex|langevin")
 _PASSIVE = {

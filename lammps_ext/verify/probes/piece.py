@@ -65,6 +65,8 @@ class Piece(Copy):
         if len(atoms) <= MAX_ATOMS:
             return atoms
         terms = atoms.terms(self.kind) if self.kind != "pair" else atoms.ids[:, None]
+        if not len(terms):
+            raise NotModelledError("the terms of atom_style template cannot be read from LAMMPS")
         centre = atoms.positions[atoms.index(terms[len(terms) // 2, -1:])]
         nearest = np.argsort(norms(atoms.box.minimum_image(atoms.positions - centre)), kind="stable")[:MAX_ATOMS]
         options = " bond yes" * bool(len(atoms.bonds)) + " mol yes" * self._water
