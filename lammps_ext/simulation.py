@@ -28,6 +28,7 @@ from lammps_ext.model.thermo import Thermo
 from lammps_ext.rules import Finding
 from lammps_ext.rules.silence import rule_ids
 from lammps_ext.session import saving
+from lammps_ext.session.analyses import analyse
 from lammps_ext.session.building import add_free_rules, new_session
 from lammps_ext.session.evaluate import evaluate
 from lammps_ext.session.findings import Findings
@@ -41,9 +42,9 @@ from lammps_ext.session.templates import add_template, create_box
 from lammps_ext.session.thermo import run_for_thermo
 from lammps_ext.session.variables import define
 from lammps_ext.styles.base import Wrapper, content_name, real, whole
-from lammps_ext.styles.compute import Compute
+from lammps_ext.styles.compute import Analysis, Compute
 from lammps_ext.styles.template import Template
-from lammps_ext.verify.checkpoint import check_now
+from lammps_ext.verify.checkpoint import add_shares, check_now
 from lammps_ext.verify.report import Report
 
 #: What makes a variable's formula depend on a run: computes, fixes, forces and thermo keywords of those.
@@ -304,6 +305,8 @@ class Simulation:
         if method not in (None, "lammps", "fast", "reference"):
             raise InputError(f"the method must be 'lammps', 'fast' or 'reference', not {method!r}")
         self.session.prepare()
+        if isinstance(compute, Analysis):
+            return analyse(compute, self.session, method, add_shares)
         return evaluate(compute, self.session, self.snapshot(), method)
 
     def term_energies(self, kind: str) -> Floats:

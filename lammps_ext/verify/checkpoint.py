@@ -17,9 +17,9 @@ from lammps_ext.styles.recorded import Definition
 from lammps_ext.styles.traits import Trait
 from lammps_ext.styles.view import Share
 from lammps_ext.verify.adapted import check_last_step
+from lammps_ext.verify.blow_up import require_intact
 from lammps_ext.verify.check import Check
 from lammps_ext.verify.compare import Subject
-from lammps_ext.verify.blow_up import require_intact
 from lammps_ext.verify.computes import check_computes, check_fixes
 from lammps_ext.verify.defaults import Defaults
 from lammps_ext.verify.dynamics.layer import Dynamics
@@ -61,6 +61,12 @@ def check_now(session: Session, thorough: bool = False) -> Report:
     ]
     report.extend(Report(findings=earlier + ahead.found, silenced=so_far.silenced + ahead.silenced))
     return report
+
+
+def add_shares(view: LiveView) -> None:
+    """Give a view the share of each force style."""
+    check_forces(view)
+    check_kspace(view)
 
 
 def check_state(view: LiveView, costly: bool | None = None) -> Report:
