@@ -5,6 +5,7 @@ from lammps_ext.styles.compute.analysis import Analysis
 from lammps_ext.styles.registry import is_ours, registered_styles
 from lammps_ext.verify.checkpoint import add_shares
 from lammps_ext.verify.computes import check_computes
+from lammps_ext.verify.thermo_computes import check_thermo_computes
 
 SYSTEM = """
 atom_style full
@@ -50,4 +51,4 @@ def compute_checks(sim, factor=1.0):
     planted = list(sim.session.state.computes)[-1]
     view = Planted(sim.session)
     add_shares(view)
-    return check_computes(view).checks
+    return check_computes(view).checks + check_thermo_computes(view).checks

@@ -32,6 +32,7 @@ from lammps_ext.verify.probes.thorough import probe
 from lammps_ext.verify.record import RunRecord
 from lammps_ext.verify.report import Report
 from lammps_ext.verify.thermo import check_thermo
+from lammps_ext.verify.thermo_computes import check_thermo_computes
 from lammps_ext.verify.total import check_total
 
 #: A script of more characters than this is not kept in the report.
@@ -79,6 +80,7 @@ def check_state(view: LiveView, costly: bool | None = None) -> Report:
     report.extend(check_computes(view, costly))
     report.extend(check_fixes(view))
     report.extend(check_thermo(view))
+    report.extend(check_thermo_computes(view))
     return report
 
 

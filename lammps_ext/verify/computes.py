@@ -9,6 +9,7 @@ import numpy as np
 from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.session.current import make_energy_current
 from lammps_ext.session.live_view import LiveView
+from lammps_ext.styles.compute.thermodynamic import is_thermodynamic
 from lammps_ext.styles.fix.base import has_action
 from lammps_ext.styles.fix.influence import passive_role
 from lammps_ext.styles.recorded import Definition
@@ -48,6 +49,8 @@ def check_computes(view: LiveView, costly: bool | None = None) -> Report:
     """
     report = Report()
     for compute in list(view.script.computes.values()):
+        if is_thermodynamic(compute):  # `check_thermo_computes` has them
+            continue
         if costly in (None, has_trait("compute", compute.style, Trait.COSTLY)):
             report.checks += _checked(view, "compute", compute)
     return report

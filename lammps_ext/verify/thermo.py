@@ -19,11 +19,10 @@ from lammps_ext.session.current import make_energy_current
 from lammps_ext.session.fix_virial import FIX_PRESSURE
 from lammps_ext.session.live_view import LiveView
 from lammps_ext.styles import thermal
-from lammps_ext.styles.traits import Trait
-from lammps_ext.styles.view import Share
+from lammps_ext.styles.totals import KINDS, TENSOR, confirmed_references
 from lammps_ext.verify.compare import Subject
 from lammps_ext.verify.report import Check, Report
-from lammps_ext.verify.thermo_columns import BONDED, KINDS, TENSOR, Columns
+from lammps_ext.verify.thermo_columns import Columns
 
 _KEYWORDS = {
     "Temp": "temp",
@@ -49,6 +48,9 @@ _KEYWORDS = {
 }
 _KINETIC = ("temp", "ke")
 _WITHOUT_FORCES = (*_KINETIC, "vol", "density")
+SPLIT_ANEW = "a fresh evaluation was needed, for which LAMMPS split the Ewald sum anew"
+UNBUILT_BODIES = "fix rigid/small finds its bodies only as a run begins"
+WRAPPED = "a fresh evaluation was needed, during which atoms may have been in the region by another image"
 _FRESH = "the row of a fresh evaluation was compared"
 
 
@@ -61,23 +63,22 @@ def check_thermo(view: LiveView) -> Report:
     report, session = Report(), view.session
     if not len(view.atoms) or not view.shares or not np.isfinite(view.atoms.positions).all():
         return report
-    references = _confirmed_references(view)
+    references = confirmed_references(view)
     held: dict[str, Check] = {}
     energies: dict[str, float] = {}
     try:
         make_energy_current(session)
         if session.energy_is_current():
-            energies = _energies(view, references)
+            energies = borrowed_energies(view, references)
         if energies and session.computes_ready:
-            virials = {s.kind: s.lammps.virial for s in view.shares if s.kind == "kspace" and s.lammps}
-            held = _compare_row(view, Columns(view, references, energies, virials | {"fix": _fix_virial(view)}))
-        if not held or any(_in_doubt(check) for check in held.values()):
+            held = _compare_row(view, Columns(view, references, energies, held_virials(view)))
+        if not held or any(in_doubt(check) for check in held.values()):
             fresh = _compare_afresh(view, references, energies)
             _warn_of_stale_count(view, held, fresh, report)
             held = fresh | {keyword: check for keyword, check in held.items() if check.status == "agrees"}
     except NotModelledError as error:
         subject, reason = _subject(view), f"the last row cannot be accounted for: {error}"
-        doubted = {k: subject.verdict("unchecked", reason, k) for k, check in held.items() if _in_doubt(check)}
+        doubted = {k: subject.verdict("unchecked", reason, k) for k, check in held.items() if in_doubt(check)}
         held = held | doubted or {"all": subject.verdict("unchecked", reason)}
     report.checks += held.values()
     return report
@@ -87,8 +88,14 @@ def energy_columns(view: LiveView) -> Columns:
     """What the columns of energies should be now. It needs the view's shares."""
     if obstacle := make_energy_current(view.session):
         raise NotModelledError(obstacle)
-    references = _confirmed_references(view)
-    return Columns(view, references, _energies(view, references), {})
+    references = confirmed_references(view)
+    return Columns(view, references, borrowed_energies(view, references), {})
+
+
+def held_virials(view: LiveView) -> dict[str, Floats]:
+    """The virials that LAMMPS can tell without another evaluation."""
+    virials = {share.kind: share.lammps.virial for share in view.shares if share.kind == "kspace" and share.lammps}
+    return virials | {"fix": _fix_virial(view)}
 
 
 def _fix_virial(view: LiveView) -> Floats:
@@ -104,33 +111,11 @@ def _subject(view: LiveView) -> Subject:
     return Subject("thermo", "output", view.atoms.step, view.session.engine.size)
 
 
-def _in_doubt(check: Check) -> bool:
+def in_doubt(check: Check) -> bool:
     return check.status == "differs" or check.reason.endswith(" virial")
 
 
-def _is_confirmed(share: Share) -> bool:
-    """Whether a style agrees with its reference. If not, its own rows say so, and thermo output is not to blame."""
-    ours, theirs = share.reference, share.lammps
-    if ours is None or theirs is None:
-        return False
-    gaps = {"virial": np.abs(ours.virial - theirs.virial).max(), "energy": abs(ours.energy - theirs.energy)}
-    return all(gap <= TOLERANCE * ours.scales[name] + ours.slack[name] for name, gap in gaps.items())
-
-
-def _confirmed_references(view: LiveView) -> dict[str, list[Evaluation]]:
-    """The references of each kind of style whose share need not be taken from LAMMPS."""
-    borrowed = {"fix"} | {s.kind for s in view.shares if s.kind == "kspace" or not _is_confirmed(s)}
-    subtracts_pairs = view.script.having(Trait.BOOKS_PAIR_ENERGY, "bond")  # which no reference accounts for
-    if view.script.forces["pair"].inherits or subtracts_pairs:
-        borrowed.add("pair")
-    together = {"pair", *(kind for kind in BONDED.values() if view.script.having(Trait.BOOKS_PAIR_ENERGY, kind))}
-    if borrowed & together:
-        borrowed |= together
-    kinds = [kind for kind in KINDS if kind not in borrowed]
-    return {kind: [s.reference for s in view.shares if s.kind == kind and s.reference] for kind in kinds}
-
-
-def _energies(view: LiveView, references: dict[str, list[Evaluation]]) -> dict[str, float]:
+def borrowed_energies(view: LiveView, references: dict[str, list[Evaluation]]) -> dict[str, float]:
     return {kind: view.session.engine.call(live_energy, f"pe {kind}") for kind in KINDS if kind not in references}
 
 
@@ -141,15 +126,13 @@ def _compare_row(view: LiveView, columns: Columns, note: str = "") -> dict[str, 
     for keyword, printed in view.session.engine.call(last_row, keywords).items():
         try:
             amount = columns.expected(keyword)
+            amount.require_own()
         except NotModelledError as error:
             checks[keyword] = subject.verdict("unchecked", str(error), keyword)
             continue
-        taken = f"the share of {', '.join(amount.borrowed)} is taken from LAMMPS" if amount.borrowed else ""
-        if taken and not amount.own:
-            checks[keyword] = subject.verdict("unchecked", f"{taken}, and there is no other", keyword)
-        elif amount.own or printed:
+        if amount.own or printed:
             check = subject.compare(keyword, printed, amount.value, amount.scale, tolerance=amount.tolerance)
-            checks[keyword] = replace(check, reason="; ".join(filter(None, [check.reason, taken, note])))
+            checks[keyword] = replace(check, reason="; ".join(filter(None, [check.reason, amount.note, note])))
     return checks
 
 
@@ -166,29 +149,50 @@ def _evaluate_virials(view: LiveView, kinds: list[str]) -> dict[str, Floats]:
             session.engine.call(Instance.commands, [f"uncompute {name}" for name in names.values()])
 
 
+def fresh_columns(view: LiveView, references: dict[str, list[Evaluation]]) -> tuple[LiveView, Columns]:
+    """Evaluate the forces once more. The view is new too: a shrink-wrapped box or a dynamic group may have changed."""
+    pressures = _evaluate_virials(view, [kind for kind in KINDS if kind not in references])
+    view = type(view)(view.session, view.start)
+    unit = THERMAL_UNITS[view.units].pressure / thermal.volume(view)
+    virials = {kind: tensor / unit for kind, tensor in pressures.items()}
+    return view, Columns(view, references, borrowed_energies(view, references), virials)
+
+
+def may_have_left_region(view: LiveView, temperature: str) -> bool:
+    """Whether wrapping moves an atom in or out of the region of a `temp/region`.
+
+    A fresh evaluation wraps the atoms of a triclinic box, and they are put back afterwards.
+    """
+    compute = view.script.computes.get(temperature)
+    if not compute or compute.style != "temp/region" or not view.session.engine.call(Instance.setting, "triclinic"):
+        return False
+    try:
+        region = view.region(compute.arguments[0])
+    except NotModelledError:
+        return False  # the temperature is unchecked anyway
+    return bool((region.contains(view.atoms.positions) != region.contains(view.atoms.wrapped().positions)).any())
+
+
 def _compare_afresh(
     view: LiveView, references: dict[str, list[Evaluation]], before: dict[str, float]
 ) -> dict[str, Check]:
-    pressures = _evaluate_virials(view, [kind for kind in KINDS if kind not in references])
-    view = LiveView(view.session, view.start)  # a shrink-wrapped box or a dynamic group may have changed
-    unit = THERMAL_UNITS[view.units].pressure / thermal.volume(view)
-    energies = _energies(view, references)
-    columns = Columns(view, references, energies, {kind: tensor / unit for kind, tensor in pressures.items()})
+    view, columns = fresh_columns(view, references)
     checks = _compare_row(view, columns, _FRESH)
 
     doubts: dict[str, str] = {}
-    if "kspace" in before and not math.isclose(before["kspace"], energies["kspace"], rel_tol=TOLERANCE):
-        reason = "a fresh evaluation was needed, for which LAMMPS split the Ewald sum anew"
-        doubts |= {keyword: reason for keyword in checks if keyword not in _WITHOUT_FORCES}
-    if _has_unbuilt_bodies(view):
-        doubts |= dict.fromkeys(_KINETIC, "fix rigid/small finds its bodies only as a run begins")
+    if "kspace" in before and not math.isclose(before["kspace"], columns.energies["kspace"], rel_tol=TOLERANCE):
+        doubts |= {keyword: SPLIT_ANEW for keyword in checks if keyword not in _WITHOUT_FORCES}
+    if has_unbuilt_bodies(view):
+        doubts |= dict.fromkeys(_KINETIC, UNBUILT_BODIES)
+    if may_have_left_region(view, columns.modified("temp")):
+        doubts |= dict.fromkeys((*_KINETIC, "etotal", "enthalpy", "press", *TENSOR), WRAPPED)
     for keyword in doubts.keys() & checks.keys():
         if checks[keyword].status == "differs":
             checks[keyword] = _subject(view).verdict("unchecked", doubts[keyword], keyword)
     return checks
 
 
-def _has_unbuilt_bodies(view: LiveView) -> bool:
+def has_unbuilt_bodies(view: LiveView) -> bool:
     """Whether there is a `fix rigid/small` that may not have been through a run."""
     fixes = [fix for fix in view.script.fixes.values() if fix.style.startswith("rigid") and "small" in fix.style]
     return any(fix.step >= view.atoms.step or {"minimize", "reset_timestep"} & {*view.script.latest} for fix in fixes)

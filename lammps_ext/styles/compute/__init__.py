@@ -8,7 +8,16 @@ from lammps_ext.styles.compute.com import CentreOfMass, Com
 from lammps_ext.styles.compute.coord import Coord
 from lammps_ext.styles.compute.hexorder import HexOrder
 from lammps_ext.styles.compute.hexorder_result import HexOrderResult
+from lammps_ext.styles.compute.ke import Energy, Ke
+from lammps_ext.styles.compute.ke_atom import KeAtom, KineticEnergies
+from lammps_ext.styles.compute.pe import Pe
+from lammps_ext.styles.compute.pressure import Pressure, PressureTensor
 from lammps_ext.styles.compute.saed import Saed
+from lammps_ext.styles.compute.temp import Temp, Temperature
+from lammps_ext.styles.compute.temp_com import TempCom
+from lammps_ext.styles.compute.temp_partial import TempPartial
+from lammps_ext.styles.compute.temp_region import TempRegion
+from lammps_ext.styles.compute.temp_sphere import TempSphere
 
 __all__ = [
     "Analysis",
@@ -17,8 +26,21 @@ __all__ = [
     "Com",
     "Compute",
     "Coord",
+    "Energy",
     "HexOrder",
     "HexOrderResult",
+    "Ke",
+    "KeAtom",
+    "KineticEnergies",
     "Pattern",
+    "Pe",
+    "Pressure",
+    "PressureTensor",
     "Saed",
+    "Temp",
+    "TempCom",
+    "TempPartial",
+    "TempRegion",
+    "TempSphere",
+    "Temperature",
 ]

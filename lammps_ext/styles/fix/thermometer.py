@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from lammps_ext.errors import NotModelledError
 from lammps_ext.model.arrays import Bools, Floats
+from lammps_ext.styles import thermal
 from lammps_ext.styles.fix.state import State
-from lammps_ext.styles.freedom import degrees_of_freedom, dimension
 from lammps_ext.styles.recorded import Definition, Recorded
 from lammps_ext.styles.view import View
 
@@ -24,30 +22,21 @@ class Thermometer:
             raise NotModelledError(f"the temperature of compute {compute.style} is not modelled")
         if any(words[:2] == (compute.group, "dynamic") for words in view.script.kept.get("group", [])):
             raise NotModelledError("the temperature of a dynamic group is not modelled")
-        self.group, self._is_com = compute.group, compute.style == "temp/com"
-        self._axes = np.array([float(flag) for flag in compute.arguments] or [1.0] * 3)
-        extra = compute.modified("extra/dof") or compute.modified("extra")
-        #: The degrees of freedom. Those that constraints take are shared evenly among the axes.
-        self.freedom = degrees_of_freedom(view, compute.group, float(extra) if extra else None)
-        if compute.style == "temp/partial":
-            self.freedom *= self._axes.sum() / dimension(view)
+        self.group, self._compute = compute.group, compute
+        self.freedom = thermal.freedom_of(view, compute)
 
     def members(self, state: State) -> Bools:
         return state.group(self.group)
 
     def bias(self, state: State) -> Floats:
         """The part of each atom's velocity that is not heat."""
-        if not self._is_com:
-            return np.asarray(state.velocities * (1 - self._axes))
-        masses = state.masses * self.members(state)
-        return np.broadcast_to(masses @ state.velocities / (masses.sum() or 1), state.velocities.shape)
+        return thermal.bias(self._compute, state.masses * self.members(state), state.velocities)
 
     def tensor(self, state: State) -> Floats:
         """The sum of m v_a v_b without the bias, in energy units, in the order xx, yy, zz, xy, xz, yz."""
         members = self.members(state)
-        thermal = (state.velocities - self.bias(state))[members]
-        products = (state.masses[members] * thermal.T) @ thermal
-        return np.asarray(state.constants.kinetic * products[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]])
+        velocities = (state.velocities - self.bias(state))[members]
+        return state.constants.kinetic * thermal.products(state.masses[members], velocities)
 
     def temperature(self, state: State) -> float:
         if self.freedom <= 0:
