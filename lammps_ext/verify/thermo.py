@@ -170,7 +170,8 @@ def may_have_left_region(view: LiveView, temperature: str) -> bool:
         region = view.region(compute.arguments[0])
     except NotModelledError:
         return False  # the temperature is unchecked anyway
-    return bool((region.contains(view.atoms.positions) != region.contains(view.atoms.wrapped().positions)).any())
+    wrapped, _ = view.atoms.box.wrap(view.atoms.positions)
+    return bool((region.contains(view.atoms.positions) != region.contains(wrapped)).any())
 
 
 def _compare_afresh(
