@@ -98,3 +98,10 @@ def positions_and_images(columns: Mapping[str, Array], box: Box, rotation: Float
     if not np.isfinite(positions).all():
         raise InputError(f"the position in row {np.argmin(np.isfinite(positions).all(axis=1)) + 1} is NaN or infinite")
     return positions, images
+
+
+def states_images(columns: Mapping[str, Array], box: Box, positions: Floats) -> bool:
+    """Whether the columns tell each crossing of a periodic side. Atoms with one z are taken to cross none along z."""
+    is_flat = bool(np.all(positions[:, 2] == positions[:1, 2]))
+    axes = [axis for axis, periodic in zip("xy" if is_flat else "xyz", box.periodic, strict=False) if periodic]
+    return all({f"i{axis}", f"{axis}u", f"{axis}su"} & columns.keys() for axis in axes)

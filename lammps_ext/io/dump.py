@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from lammps_ext.errors import FileFormatError, InputError
-from lammps_ext.io.coordinates import FORMS, positions_and_images
+from lammps_ext.io.coordinates import FORMS, positions_and_images, states_images
 from lammps_ext.io.numbers import format_rows, is_number, to_float, to_int
 from lammps_ext.io.text import PathLike, text_chunks
 from lammps_ext.model.arrays import Array, Floats
@@ -161,6 +161,8 @@ def _snapshot(table: Floats, names: list[str], codes: dict[str, dict[str, int]],
     box, rotation = header.pop("box")
 
     positions, images = positions_and_images(columns, box, rotation)
+    stated = {"ids": "id" in columns, "images": states_images(columns, box, positions)}
+    header["assumed"] = tuple(name for name, is_stated in stated.items() if not is_stated)
     for pattern in ["i{}", *("{}" + form for form in FORMS)]:
         _pop_vectors(columns, pattern, flat=True)
     fields: dict[str, Any] = {field: columns.pop(name, None) for name, field in _SINGLE.items()}

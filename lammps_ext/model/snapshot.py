@@ -39,6 +39,7 @@ class Snapshot:
     its type, then the IDs of its atoms. `masses` has one entry an atom type, and `atom_masses` one an atom.
     `type_counts` and `labels` are keyed by "atom", "bond" and so on. `columns` holds any other per-atom values.
     Unless it is `numbered`, the source only named its atom types, and they are numbered as they first appear.
+    `assumed` has "ids" or "images" if a file did not state them: they are then the row numbers, or zero.
 
     >>> atoms = Snapshot(Box([0, 0, 0], [5, 5, 5]), [[1, 1, 1], [2, 2, 2]], ids=[7, 3])
     >>> atoms.ids.tolist(), atoms.positions[0].tolist()
@@ -68,6 +69,7 @@ class Snapshot:
     step: int
     units: str | None
     numbered: bool
+    assumed: tuple[str, ...]
 
     def __init__(
         self,
@@ -95,6 +97,7 @@ class Snapshot:
         step: int = 0,
         units: str | None = None,
         numbered: bool = True,
+        assumed: tuple[str, ...] = (),
     ) -> None:
         given = locals()
         rows: dict[str, Any] = {"positions": floats("positions", positions, (None, 3))}
@@ -122,6 +125,7 @@ class Snapshot:
             step=int(step),
             units=units,
             numbered=numbered,
+            assumed=tuple(assumed),
         )
         vars(self)["type_counts"] = self._count_types(type_counts or {})
         self._validate()
@@ -175,6 +179,7 @@ class Snapshot:
 
     def replace(self, **changes: Any) -> Snapshot:
         """A copy with some fields changed."""
+        changes.setdefault("assumed", tuple(name for name in self.assumed if name not in changes))
         return Snapshot(**{field.name: getattr(self, field.name) for field in fields(self)} | changes)
 
     def select(self, keep: ArrayLike) -> Snapshot:
@@ -185,7 +190,8 @@ class Snapshot:
         for kind in TERM_SIZES:
             terms = self.terms(kind)
             changes[f"{kind}s"] = terms[np.isin(terms[:, 1:], changes["ids"]).all(axis=1)]
-        return self.replace(columns={name: column[rows] for name, column in self.columns.items()}, **changes)
+        columns = {name: column[rows] for name, column in self.columns.items()}
+        return self.replace(columns=columns, assumed=self.assumed, **changes)
 
     def mask(self, group: ArrayLike | None, name: str = "all") -> Bools:
         """A group as one flag an atom. None stands for the group `name`, and only "all" is known here."""

@@ -2,8 +2,19 @@
 
 from lammps_ext.plot.figures import save
 from lammps_ext.plot.hexorder import correlations, hexorder_map
+from lammps_ext.plot.msd import msd
 from lammps_ext.plot.saed import draw_pattern, pattern, radial_profile
 from lammps_ext.plot.sweeps import sweep
 from lammps_ext.plot.thermo import thermo
 
-__all__ = ["correlations", "draw_pattern", "hexorder_map", "pattern", "radial_profile", "save", "sweep", "thermo"]
+__all__ = [
+    "correlations",
+    "draw_pattern",
+    "hexorder_map",
+    "msd",
+    "pattern",
+    "radial_profile",
+    "save",
+    "sweep",
+    "thermo",
+]

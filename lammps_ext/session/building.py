@@ -9,6 +9,7 @@ from lammps_ext.rules import Finding
 from lammps_ext.session.findings import Findings
 from lammps_ext.session.fix_virial import KeepFixVirial
 from lammps_ext.session.live_view import RememberDefinitions
+from lammps_ext.session.origins import FollowOrigins
 from lammps_ext.session.outputs import WholeOutputs
 from lammps_ext.session.restart_styles import RestartStyles
 from lammps_ext.session.session import Session
@@ -30,7 +31,7 @@ def new_session(engine: Engine, checking: bool = False, fast_saed: bool = False)
     While `checking`, only what LAMMPS would refuse is mended, so that its wrong results stay there to be found.
     """
     session = Session(engine)
-    session.add_layers(Stage.CHECKS, RememberDefinitions(), KeepFixVirial())
+    session.add_layers(Stage.CHECKS, FollowOrigins(), RememberDefinitions(), KeepFixVirial())
     session.add_layers(Stage.OBSERVERS, RestartStyles(), VaryingForces())
     session.add_layers(Stage.WHOLE_OUTPUTS, WholeOutputs())
     session.add_layers(

@@ -6,6 +6,7 @@ import re
 
 from lammps_ext.errors import EvaluationError, LammpsError
 from lammps_ext.io.numbers import to_float
+from lammps_ext.model.command import YES
 from lammps_ext.session.session import Session
 from lammps_ext.styles.registry import plain_name
 from lammps_ext.styles.traits import Trait
@@ -30,7 +31,23 @@ def make_energy_current(session: Session, again: bool = False) -> str:
 
 def stateful_style(session: Session) -> str:
     """A style that one more evaluation of the forces would disturb, if there is one."""
-    return next(iter(session.state.having(Trait.KEEPS_STATE, "pair", "fix")), "") or _drawing_variable(session)
+    style = next(iter(session.state.having(Trait.KEEPS_STATE, "pair", "fix")), "")
+    return style or _drawing_variable(session) or _averaging_compute(session)
+
+
+def _averaging_compute(session: Session) -> str:
+    """A compute that takes a sample whenever it is read, if the thermo output reads it."""
+    state = session.state
+    texts = [" ".join(state.latest.get("thermo_style", ()))]
+    seen: set[tuple[str, str]] = set()
+    while texts:
+        for kind, name in set(re.findall(r"\b([cv])_(\w+)", texts.pop())) - seen:
+            seen.add((kind, name))
+            compute = state.computes.get(name) if kind == "c" else None
+            if compute and compute.style == "msd" and "".join(compute.arguments.after("average")) in YES:
+                return f"compute {name} msd average yes"
+            texts.append(" ".join(compute or state.variables.get(name, ())))
+    return ""
 
 
 def _drawing_variable(session: Session) -> str:

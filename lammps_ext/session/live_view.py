@@ -31,7 +31,7 @@ T = TypeVar("T")
 
 
 @dataclass
-class _DefinitionStates:
+class DefinitionStates:
     states: dict[tuple[str, str], Snapshot] = field(default_factory=dict)
 
 
@@ -42,7 +42,7 @@ class RememberDefinitions:
 
     def __call__(self, session: Session, command: Command, send: Send) -> None:
         send(command)
-        states, key = session.feature(_DefinitionStates).states, (command.name.removeprefix("un"), command.words[1])
+        states, key = session.feature(DefinitionStates).states, (command.name.removeprefix("un"), command.words[1])
         if command.name.endswith("_atoms"):
             if command.name == "delete_atoms" or command.words[1] == "id":  # the atoms may have new IDs
                 for tracking in [owner for owner in states if owner[0] == "fix"]:
@@ -123,7 +123,7 @@ class LiveView(View):
         return rows
 
     def when_defined(self, kind: str, name: str) -> Snapshot:
-        if (state := self.session.feature(_DefinitionStates).states.get((kind, name))) is None:
+        if (state := self.session.feature(DefinitionStates).states.get((kind, name))) is None:
             raise NotModelledError("the state in which it was defined is not known")
         return state
 

@@ -227,6 +227,8 @@ class Session:
             self.changes += 1
         if command.name == "compute":
             self.computes_ready = self.values_current = False
+        if command.name in ("velocity", "mass"):  # LAMMPS would give the values that it cached on this step
+            self.computes_ready = False
 
     def _redefines(self, command: Command) -> bool:
         """Whether a command changes a variable or a region, which a compute may have read."""

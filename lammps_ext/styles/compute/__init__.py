@@ -6,18 +6,24 @@ from lammps_ext.styles.compute.angle_local import AngleLocal
 from lammps_ext.styles.compute.base import Compute
 from lammps_ext.styles.compute.com import CentreOfMass, Com
 from lammps_ext.styles.compute.coord import Coord
+from lammps_ext.styles.compute.dipole import Dipole, DipoleMoment
+from lammps_ext.styles.compute.displace_atom import DisplaceAtom, Displacements
+from lammps_ext.styles.compute.gyration import Gyration, RadiusOfGyration
 from lammps_ext.styles.compute.hexorder import HexOrder
 from lammps_ext.styles.compute.hexorder_result import HexOrderResult
 from lammps_ext.styles.compute.ke import Energy, Ke
 from lammps_ext.styles.compute.ke_atom import KeAtom, KineticEnergies
+from lammps_ext.styles.compute.msd import MeanSquareDisplacement, Msd
 from lammps_ext.styles.compute.pe import Pe
 from lammps_ext.styles.compute.pressure import Pressure, PressureTensor
 from lammps_ext.styles.compute.saed import Saed
+from lammps_ext.styles.compute.series import Diffusion, MsdSeries, VacfSeries
 from lammps_ext.styles.compute.temp import Temp, Temperature
 from lammps_ext.styles.compute.temp_com import TempCom
 from lammps_ext.styles.compute.temp_partial import TempPartial
 from lammps_ext.styles.compute.temp_region import TempRegion
 from lammps_ext.styles.compute.temp_sphere import TempSphere
+from lammps_ext.styles.compute.vacf import Vacf, VelocityCorrelation
 
 __all__ = [
     "Analysis",
@@ -26,16 +32,26 @@ __all__ = [
     "Com",
     "Compute",
     "Coord",
+    "Diffusion",
+    "Dipole",
+    "DipoleMoment",
+    "DisplaceAtom",
+    "Displacements",
     "Energy",
+    "Gyration",
     "HexOrder",
     "HexOrderResult",
     "Ke",
     "KeAtom",
     "KineticEnergies",
+    "MeanSquareDisplacement",
+    "Msd",
+    "MsdSeries",
     "Pattern",
     "Pe",
     "Pressure",
     "PressureTensor",
+    "RadiusOfGyration",
     "Saed",
     "Temp",
     "TempCom",
@@ -43,4 +59,7 @@ __all__ = [
     "TempRegion",
     "TempSphere",
     "Temperature",
+    "Vacf",
+    "VacfSeries",
+    "VelocityCorrelation",
 ]

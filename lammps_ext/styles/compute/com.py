@@ -13,6 +13,7 @@ from lammps_ext.model.arrays import Floats
 from lammps_ext.model.command import Word
 from lammps_ext.styles.base import register
 from lammps_ext.styles.compute.analysis import Analysis
+from lammps_ext.styles.compute.unwrapped import unwrapped
 from lammps_ext.styles.freedom import masses_of
 from lammps_ext.styles.view import Expected, View
 
@@ -46,7 +47,7 @@ class Com(Analysis[CentreOfMass]):
 
     def measure(self, view: View) -> CentreOfMass:
         masses = masses_of(view.atoms) * view.group(self.group)
-        return CentreOfMass(masses @ view.atoms.unwrapped / (masses.sum() or 1), view.atoms.units)
+        return CentreOfMass(masses @ unwrapped(view.atoms) / (masses.sum() or 1), view.atoms.units)
 
     def read(self, view: View) -> CentreOfMass:
         return CentreOfMass(view.output("compute", self.id, "vector"), view.atoms.units)
