@@ -19,7 +19,9 @@ _OUTPUT_FLAGS = {"-log": "the log", "-l": "the log", "-screen": "-screen", "-sc"
 @ranks_option
 @variables_option
 @click.option("--log", type=Path, metavar="FILE", callback=writable, help="The log file, or none. [log.lammps]")
-@click.option("--fast-saed", is_flag=True, help="Take the fast path for every compute saed and fix saed/vtk.")
+@click.option(
+    "--fast-saed", is_flag=True, help="Take the fast path for every compute saed, compute xrd and fix saed/vtk."
+)
 @ignore_option
 @click.argument("flags", nargs=-1, metavar="[-- LAMMPS FLAGS]")
 def command(

@@ -23,7 +23,7 @@ PACKAGES = {
     "MOLECULE": "molecule templates",
     "MESONT": "angle_style mesocnt",
     "EXTRA-COMPUTE": "compute hexorder/atom",
-    "DIFFRACTION": "compute saed",
+    "DIFFRACTION": "compute saed and compute xrd",
 }
 _FAMILY = re.compile(r"Open MPI|MPICH|Intel|MVAPICH|STUBS")
 _MISMATCH = "LAMMPS, mpi4py and the launcher must all come from one MPI"

@@ -17,13 +17,13 @@ from lammps_ext.errors import InputError
 from lammps_ext.io.vtk import write_vtk
 from lammps_ext.model.arrays import Array
 from lammps_ext.model.pattern import Pattern
-from lammps_ext.styles.compute.saed import Saed, accumulate, split_by_element
+from lammps_ext.styles.compute.diffraction import Diffraction, P, accumulate, split_by_element
+from lammps_ext.styles.compute.saed import Saed
+from lammps_ext.styles.compute.xrd import Xrd
 
 
-def live_pattern(instance: Instance, style: Saed, nodes: Array | None = None) -> Pattern:
+def live_pattern(instance: Instance, style: Diffraction[P], nodes: Array | None = None) -> P:
     """The pattern of the atoms as they stand. `style` must have its elements."""
-    from lammps_ext.fast.saed import amplitudes
-
     box, mask = current_box(instance), local_members(instance, style.group)
     positions = local(instance, "x", 3)
     count, finite = instance.comm.allreduce(np.array([mask.sum(), np.isfinite(positions).all()], dtype=np.int64))
@@ -31,7 +31,7 @@ def live_pattern(instance: Instance, style: Saed, nodes: Array | None = None) ->
         raise InputError(f"the group {style.group} has {'positions that are not finite' if count else 'no atoms'}")
     mesh, indices = style.mesh(box), style.nodes(box) if nodes is None else nodes
     ours = split_by_element(positions, local(instance, "type") - 1, style.elements or (), mask)
-    waves = amplitudes(indices, mesh.basis, ours, style.coarse, symmetric=not any(style.zone))
+    waves = style.fast_amplitudes(mesh, indices, ours, whole=True)
     instance.comm.Allreduce(load_mpi().IN_PLACE, waves)
     return style.pattern(mesh, indices, waves, int(count))
 
@@ -106,6 +106,28 @@ class SaedWork:
         for output in outputs:
             output.take(instance, self.style.id, step, pattern)
         if self.readers.includes(step):
-            lmp, name = instance.lmp, self.target.encode()
-            for place, value in enumerate(pattern.intensity.tolist(), 1):
-                lmp.lib.lammps_fix_external_set_vector(lmp.lmp, name, place, value)
+            _fill(instance, self.target, pattern.intensity)
+
+
+@dataclass
+class XrdWork:
+    """Stands in for a compute xrd: fills the fix `target` with the intensities, and the fix `angles` with 2 theta."""
+
+    style: Xrd
+    target: str
+    angles: str
+    nodes: Array
+    _basis: Array | None = None
+
+    def __call__(self, instance: Instance) -> None:
+        pattern = live_pattern(instance, self.style, self.nodes)
+        _fill(instance, self.target, pattern.intensity)
+        if self._basis is None or not np.array_equal(self._basis, pattern.basis):
+            _fill(instance, self.angles, pattern.two_theta)
+            self._basis = pattern.basis
+
+
+def _fill(instance: Instance, fix: str, values: Array) -> None:
+    lmp, name = instance.lmp, fix.encode()
+    for place, value in enumerate(values.tolist(), 1):
+        lmp.lib.lammps_fix_external_set_vector(lmp.lmp, name, place, value)

@@ -12,6 +12,7 @@ import math
 import threading
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from lammps_ext.errors import InputError
 from lammps_ext.fast.cells import inner_loop
 from lammps_ext.fast.threads import thread_count
 from lammps_ext.model.arrays import Array, Floats, Ints
-from lammps_ext.model.scattering import scattering_factor
+from lammps_ext.model.scattering import Factor, scattering_factor
 
 #: FINUFFT's relative error.
 _ACCURACY = 1e-10
@@ -99,22 +100,32 @@ def _thickness(shape: Ints, atoms: int, threads: int) -> int:
 
 
 def amplitudes(
-    indices: Array, mesh: Floats, positions: Mapping[str, Floats], coarse: bool, symmetric: bool = False
+    indices: Array,
+    mesh: Floats,
+    positions: Mapping[str, Floats],
+    coarse: bool,
+    symmetric: bool = False,
+    factor: Factor | None = None,
+    accuracy: float = _ACCURACY,
 ) -> Array:
     """F at the nodes K = indices @ mesh, given the positions of the atoms of each element.
 
     Where the nodes are `symmetric`, so that reversed they are their negatives, half of them follow from F(-K) = F(K)*.
+    `factor` replaces the scattering factors of electrons.
     """
+    factor = factor or partial(scattering_factor, coarse=coarse)
     total = np.zeros(len(indices), np.complex128)
     half = len(indices) // 2 * symmetric
     positions = {symbol: r for symbol, r in positions.items() if len(r)}
     if len(indices) and positions:
-        _transform(np.ascontiguousarray(indices[half:], np.int32), mesh, positions, coarse, total[half:])
+        _transform(np.ascontiguousarray(indices[half:], np.int32), mesh, positions, factor, accuracy, total[half:])
     np.conjugate(total[: -half - 1 : -1], out=total[:half])
     return total
 
 
-def _transform(indices: Array, mesh: Floats, positions: Mapping[str, Floats], coarse: bool, total: Array) -> None:
+def _transform(
+    indices: Array, mesh: Floats, positions: Mapping[str, Floats], factor: Factor, accuracy: float, total: Array
+) -> None:
     import finufft
 
     basis, bounds = compact_basis(indices), np.array([[2**62] * 3, [-(2**62)] * 3])
@@ -141,7 +152,7 @@ def _transform(indices: Array, mesh: Floats, positions: Mapping[str, Floats], co
         places, squares, sums = np.empty(len(rows), np.int64), np.empty(len(rows)), np.zeros(len(rows), np.complex128)
         _locate(indices, rows, basis, corner, block, mesh, places, squares)
         if not hasattr(mine, "plan"):
-            mine.plan = finufft.Plan(1, tuple(block[:rank].tolist()), eps=_ACCURACY, isign=1, nthreads=1, upsampfac=2.0)
+            mine.plan = finufft.Plan(1, tuple(block[:rank].tolist()), eps=accuracy, isign=1, nthreads=1, upsampfac=2.0)
             mine.symbol = None
         for symbol, u in turns.items():
             if mine.symbol != symbol:
@@ -149,7 +160,7 @@ def _transform(indices: Array, mesh: Floats, positions: Mapping[str, Floats], co
                 mine.symbol = symbol
             shift = u @ (corner + block // 2)  # FINUFFT's modes lie around zero
             waves = mine.plan.execute(np.exp(2j * np.pi * (shift - np.rint(shift))))
-            sums += scattering_factor(symbol, squares, coarse) * waves.ravel()[places]
+            sums += factor(symbol, squares) * waves.ravel()[places]
         total[rows] = sums
 
     with ThreadPoolExecutor(threads) as pool:

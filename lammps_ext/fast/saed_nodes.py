@@ -55,7 +55,7 @@ def _nodes(basis: Floats, limits: Ints, kmax: float, centre: Floats, inner: floa
 
 def nodes(mesh: Mesh) -> Array:
     """The indices (h, k, l), with h fastest and l slowest."""
-    shell = (0.0, 0.0) if mesh.centre is None else ((mesh.radius - mesh.shell) ** 2, (mesh.radius + mesh.shell) ** 2)
+    shell = (0.0, 0.0) if mesh.centre is None else mesh.squares
     centre, count = np.zeros(3) if mesh.centre is None else mesh.centre, int(1.3 * mesh.estimate())
     while True:
         found = np.empty((count, 3), np.int32)

@@ -13,7 +13,7 @@ from lammps_ext.model.arrays import Array, Floats, Ints
 @dataclass(frozen=True, eq=False)
 class Mesh:
     """Nodes K = (h, k, l) @ basis with |K| < kmax and, if there is a `centre`, with | |K - centre| - radius | <
-    shell.
+    shell. `between` states that shell's bounds on |K - centre|^2 to the last bit.
     """
 
     basis: Floats
@@ -21,6 +21,12 @@ class Mesh:
     centre: Floats | None
     radius: float
     shell: float
+    between: tuple[float, float] | None = None
+
+    @property
+    def squares(self) -> tuple[float, float]:
+        """|K - centre|^2 lies strictly between these."""
+        return self.between or ((self.radius - self.shell) ** 2, (self.radius + self.shell) ** 2)
 
     @property
     def limits(self) -> Ints:
@@ -30,7 +36,9 @@ class Mesh:
     def estimate(self) -> int:
         """About how many nodes there are, from the volume that they fill."""
         volume = 4 / 3 * math.pi * self.kmax**3
-        if self.centre is not None:
+        if self.centre is not None and not self.centre.any():
+            volume -= 4 / 3 * math.pi * (self.radius - self.shell) ** 3
+        elif self.centre is not None:
             cap = math.pi * min(self.kmax + self.shell, 2 * self.radius) ** 2
             volume = min(volume, cap * max(2 * self.shell, 0))
         return int(volume / abs(np.linalg.det(self.basis))) + 1

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import difflib
 import math
+from collections.abc import Callable
 from functools import cache
 from importlib import resources
 
@@ -13,6 +14,8 @@ import numpy as np
 from lammps_ext.errors import InputError
 from lammps_ext.model.arrays import Floats
 
+#: The scattering factor of an element at each s squared.
+Factor = Callable[[str, Floats], Floats]
 #: The finer fit holds up to this s = |K| / 2, and the coarser one up to the next, in 1/Angstrom.
 FINE_LIMIT, COARSE_LIMIT = 2, 6
 

@@ -1,14 +1,15 @@
-"""Kinematic electron diffraction by the direct sum: F(K) = the sum over atoms of f(|K| / 2) exp(2 pi i K.r)."""
+"""Kinematic diffraction by the direct sum: F(K) = the sum over atoms of f(|K| / 2) exp(2 pi i K.r)."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
 from lammps_ext.model.arrays import Array, Floats
 from lammps_ext.model.mesh import Mesh
-from lammps_ext.model.scattering import scattering_factor
+from lammps_ext.model.scattering import Factor, scattering_factor
 
 _BLOCK = 1_000_000
 
@@ -23,13 +24,17 @@ def nodes(mesh: Mesh) -> Array:
         inside = x * x + y * y + z * z < mesh.kmax * mesh.kmax
         if mesh.centre is not None:
             square = (x - mesh.centre[0]) ** 2 + (y - mesh.centre[1]) ** 2 + (z - mesh.centre[2]) ** 2
-            inside &= (square > (mesh.radius - mesh.shell) ** 2) & (square < (mesh.radius + mesh.shell) ** 2)
+            inside &= (square > mesh.squares[0]) & (square < mesh.squares[1])
         found.append(np.column_stack([h[inside], k[inside], np.full(inside.sum(), layer)]))
     return np.concatenate(found)
 
 
-def amplitudes(k: Floats, positions: Mapping[str, Floats], coarse: bool) -> Array:
-    """F at each row of K, given the positions of the atoms of each element."""
+def amplitudes(k: Floats, positions: Mapping[str, Floats], coarse: bool, factor: Factor | None = None) -> Array:
+    """F at each row of K, given the positions of the atoms of each element.
+
+    `factor` replaces the scattering factors of electrons.
+    """
+    factor = factor or partial(scattering_factor, coarse=coarse)
     total = np.zeros(len(k), complex)
     for symbol, r in positions.items():
         step = max(_BLOCK // max(len(r), 1), 1)
@@ -37,5 +42,5 @@ def amplitudes(k: Floats, positions: Mapping[str, Floats], coarse: bool) -> Arra
             block = k[start : start + step]
             turns = block @ r.T
             waves = np.exp(2j * np.pi * (turns - np.rint(turns))).sum(axis=1)
-            total[start : start + step] += scattering_factor(symbol, np.sum(block**2, axis=1) / 4, coarse) * waves
+            total[start : start + step] += factor(symbol, np.sum(block**2, axis=1) / 4) * waves
     return total

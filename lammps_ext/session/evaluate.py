@@ -22,9 +22,12 @@ from lammps_ext.session.ghosts import GhostReach, restore_ghost_reach, set_ghost
 from lammps_ext.session.live_view import members
 from lammps_ext.session.session import Session
 from lammps_ext.session.workarounds.hexorder import StandIn
+from lammps_ext.session.workarounds.xrd import table_cautions
 from lammps_ext.styles.compute import Compute, Coord, HexOrder, HexOrderResult
+from lammps_ext.styles.compute.diffraction import units_problem
 from lammps_ext.styles.compute.hexorder import as_complex
-from lammps_ext.styles.compute.saed import Saed, units_problem
+from lammps_ext.styles.compute.saed import Saed
+from lammps_ext.styles.compute.xrd import Xrd
 
 _ID = "evaluated"
 
@@ -86,8 +89,9 @@ def _(compute: Coord, session: Session, atoms: Snapshot, method: str | None) -> 
     return compute.reference(atoms, group, special_weights(session), among)
 
 
-@evaluate.register
-def _(compute: Saed, session: Session, atoms: Snapshot, method: str | None) -> Pattern:
+@evaluate.register(Saed)
+@evaluate.register(Xrd)
+def _(compute: Saed | Xrd, session: Session, atoms: Snapshot, method: str | None) -> Any:
     group = members(session, compute.group)
     if method == "reference":
         return compute.reference(atoms, group)
@@ -96,10 +100,20 @@ def _(compute: Saed, session: Session, atoms: Snapshot, method: str | None) -> P
     if problem := units_problem(atoms.units):
         session.warn(problem)
     if method != "lammps":
+        if isinstance(style, Xrd) and (problem := style.range_problem()):
+            session.warn(problem)
         return session.engine.call(live_pattern, style)
-    intensity, indices = own_values(session, style, "vector"), style.nodes(atoms.box)
-    if len(intensity) != len(indices):
-        raise LammpsError(f"LAMMPS has {len(intensity)} nodes where {len(indices)} are expected, so their K is unknown")
+    values, indices = (
+        own_values(session, style, "array" if isinstance(style, Xrd) else "vector"),
+        style.nodes(atoms.box),
+    )
+    if len(values) != len(indices):
+        raise LammpsError(f"LAMMPS has {len(values)} nodes where {len(indices)} are expected, so their K is unknown")
+    if isinstance(style, Xrd):
+        for caution in table_cautions(session, style):
+            session.warn(caution)
+        return style.of_array(style.mesh(atoms.box), indices, values)
+    intensity = values
     return Pattern(
         indices, style.mesh(atoms.box).basis, intensity, style.kmax, tuple(style.zone) if any(style.zone) else None
     )

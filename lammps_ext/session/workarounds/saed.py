@@ -1,4 +1,4 @@
-"""compute saed and fix saed/vtk: warnings for LAMMPS's own, and the fast path for a script that asks for it."""
+"""compute saed, compute xrd and fix saed/vtk: warnings for LAMMPS's own, and the fast path where it is asked for."""
 
 from __future__ import annotations
 
@@ -8,15 +8,16 @@ from dataclasses import dataclass, field, replace
 from lammps_ext.engine import callbacks
 from lammps_ext.engine.atoms import current_box
 from lammps_ext.engine.instance import Instance
-from lammps_ext.engine.saed import SaedWork, VtkOutput
+from lammps_ext.engine.saed import SaedWork, VtkOutput, XrdWork
 from lammps_ext.engine.values import output_of
 from lammps_ext.errors import InputError
 from lammps_ext.model.box import Box
 from lammps_ext.model.command import Command
 from lammps_ext.session import readers
 from lammps_ext.session.session import EVALUATIONS, Send, Session
+from lammps_ext.session.workarounds import xrd
 from lammps_ext.styles.compute import Saed
-from lammps_ext.styles.compute.saed import units_problem
+from lammps_ext.styles.compute.diffraction import units_problem
 from lammps_ext.styles.recorded import Recorded, Words
 from lammps_ext.styles.registry import plain_name
 
@@ -68,9 +69,11 @@ def _install(instance: Instance, style: Saed) -> None:
     instance.command(f"compute {style.id} {style.group} slice 1 {len(work.nodes) + 1} 1 f_{target}")
 
 
-def _work(instance: Instance, name: str) -> SaedWork:
-    work: SaedWork = instance.state[f"lammps_ext_{name}"].work
-    return work
+def _remove(instance: Instance, name: str) -> None:
+    work = instance.state[f"lammps_ext_{name}"].work
+    callbacks.detach(instance, work.target)
+    if isinstance(work, XrdWork):
+        callbacks.detach(instance, work.angles)
 
 
 def _set_output(instance: Instance, name: str, fix: str, output: VtkOutput | None) -> None:
@@ -80,7 +83,10 @@ def _set_output(instance: Instance, name: str, fix: str, output: VtkOutput | Non
 
 
 def _plan(instance: Instance, name: str, schedule: callbacks.Schedule, running: bool) -> None:
-    work = _work(instance, name)
+    work = instance.state[f"lammps_ext_{name}"].work
+    if not isinstance(work, SaedWork):
+        callbacks.plan(instance, work.target, schedule)
+        return
     work.readers, work.running = schedule, running
     periods = tuple(output.period for output in work.outputs.values())
     callbacks.plan(instance, work.target, replace(schedule, periods=schedule.periods + periods))
@@ -108,7 +114,7 @@ def _vtk_output(session: Session, command: Command) -> VtkOutput:
 
 
 class Diffraction:
-    """With `fast`, every compute saed takes the fast path, and not only those that have that keyword."""
+    """With `fast`, every compute saed and xrd takes the fast path, and not only those that have that keyword."""
 
     sees = ("compute", "uncompute", "fix", "unfix", "clear", *EVALUATIONS)
 
@@ -122,6 +128,8 @@ class Diffraction:
         try:
             if (name, style) == ("compute", "saed") and session.engine.call(Instance.setting, "box_exist"):
                 return self._compute(session, command, send)
+            if (name, style) == ("compute", "xrd") and session.engine.call(Instance.setting, "box_exist"):
+                return self._xrd(session, command, send)
             if (name, style) == ("fix", "saed/vtk") and len(command.words) > 7:
                 return self._fix(session, command, send)
         except InputError as error:
@@ -134,7 +142,7 @@ class Diffraction:
         send(command)
         if name == "uncompute" and command.words[1] in self._stand_ins:
             self._stand_ins.remove(command.words[1])
-            session.engine.call(callbacks.detach, f"lammps_ext_{command.words[1]}")
+            session.engine.call(_remove, command.words[1])
         elif name == "clear":
             for fix, source in self._outputs.items():
                 session.engine.call(_set_output, source, fix, None)
@@ -168,9 +176,25 @@ class Diffraction:
         for caution in filter(None, cautions):
             session.warn(f"compute {name}: {caution}")
 
+    def _xrd(self, session: Session, command: Command, send: Send) -> None:
+        name, box = command.words[1], session.engine.call(current_box)
+        if (self._fast or "fast" in command.words[5:]) and name not in session.state.computes:
+            cautions = xrd.stand_in(session, command)
+            self._stand_ins.add(name)
+        elif box.triclinic:
+            raise InputError(f"LAMMPS refuses triclinic cells: {_FAST}")
+        else:
+            send(command)
+            cautions = xrd.cautions_of_own(session, command)
+        session.feature(_Meshes).boxes[name] = box
+        for caution in filter(None, [units_problem(session.state.units), *cautions]):
+            session.warn(f"compute {name}: {caution}")
+
     def _fix(self, session: Session, command: Command, send: Send) -> None:
         source = command.words[7].removeprefix("c_")
         if source in self._stand_ins:
+            if session.state.computes[source].style != "saed":
+                raise InputError(f"expected a compute saed, and {source} is a compute xrd")
             session.engine.call(_set_output, source, command.words[1], _vtk_output(session, command))
             session.record(command)
             self._outputs[command.words[1]] = source
@@ -187,14 +211,16 @@ class Diffraction:
     def _evaluation(self, session: Session, command: Command, send: Send) -> None:
         running = command.name in ("run", "rerun")
         for fix, source in self._outputs.items() if running else ():
-            if source not in self._stand_ins:
+            if source not in self._stand_ins or session.state.computes[source].style != "saed":
                 raise InputError(f"{command.origin}: fix {fix} needs the compute {source}, with the keyword 'fast'")
         if (
             self._stand_ins
             and command.name == "run"
             and session.state.latest.get("run_style", ("",))[0].startswith("respa")
         ):
-            raise InputError(f"{command.origin}: the fast path of compute saed does not work with run_style respa")
+            raise InputError(
+                f"{command.origin}: the fast path of compute saed or xrd does not work with run_style respa"
+            )
         for name in self._stand_ins:
             # A minimization would need a pattern for each of its steps, so there only output that reads one gets it.
             session.engine.call(
@@ -211,7 +237,9 @@ class Diffraction:
             elif command.name == "run":
                 session.engine.call(callbacks.catch_up, f"lammps_ext_{name}")
         own = [
-            name for name, words in session.state.computes.items() if words[1] == "saed" and name not in self._stand_ins
+            name
+            for name, words in session.state.computes.items()
+            if words[1] in ("saed", "xrd") and name not in self._stand_ins
         ]
         for name in own if running else []:
             if "manual" not in session.state.computes[name] and _resized(

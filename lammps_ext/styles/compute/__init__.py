@@ -1,6 +1,7 @@
 """Computes. Each takes its settings when it is built, and a snapshot when it is called."""
 
 from lammps_ext.model.pattern import Pattern
+from lammps_ext.model.xrd_pattern import XrdPattern
 from lammps_ext.styles.compute.analysis import Analysis
 from lammps_ext.styles.compute.angle_local import AngleLocal
 from lammps_ext.styles.compute.base import Compute
@@ -24,6 +25,7 @@ from lammps_ext.styles.compute.temp_partial import TempPartial
 from lammps_ext.styles.compute.temp_region import TempRegion
 from lammps_ext.styles.compute.temp_sphere import TempSphere
 from lammps_ext.styles.compute.vacf import Vacf, VelocityCorrelation
+from lammps_ext.styles.compute.xrd import Xrd
 
 __all__ = [
     "Analysis",
@@ -62,4 +64,6 @@ __all__ = [
     "Vacf",
     "VacfSeries",
     "VelocityCorrelation",
+    "Xrd",
+    "XrdPattern",
 ]

@@ -1,0 +1,71 @@
+"""The X-ray intensities on a mesh of nodes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lammps_ext.model.arrays import Array, Floats
+
+
+def sines(indices: Array, basis: Floats, wavelength: float) -> Floats:
+    """Bragg's law: sin theta = wavelength |K| / 2, for the nodes K = indices @ basis."""
+    x, y, z = basis.T @ indices.T
+    return np.asarray(wavelength * np.sqrt(x * x + y * y + z * z) / 2)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class XrdPattern:
+    """The X-ray intensity at each node, in LAMMPS's order: l fastest and h slowest.
+
+    Attributes
+    ----------
+    indices, basis
+        The nodes are `k` = `indices` @ `basis`, in 1/Angstrom.
+    intensity
+        Lp |F|^2 / N, in electrons squared.
+    wavelength
+        In Angstroms.
+    limits
+        The range of 2 theta that was asked for, in degrees.
+    radians
+        Whether it was given in radians, as `two_theta` then is.
+    frames
+        How many frames were averaged.
+    amplitude
+        F of a single frame, unless LAMMPS computed it.
+    angles
+        LAMMPS's own column of angles, if it computed the pattern.
+    """
+
+    indices: Array
+    basis: Floats
+    intensity: Floats
+    wavelength: float
+    limits: tuple[float, float]
+    radians: bool = False
+    frames: int = 1
+    amplitude: Array | None = None
+    angles: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    def __repr__(self) -> str:
+        where = f"2 theta from {self.limits[0]:g} to {self.limits[1]:g} degrees"
+        return f"<X-ray pattern of {len(self):,} nodes, {where}, from {self.frames} frame(s)>"
+
+    @cached_property
+    def k(self) -> Floats:
+        return np.asarray(self.indices @ self.basis)
+
+    @cached_property
+    def two_theta(self) -> Floats:
+        """The scattering angle of each node, in the unit that the range was given in."""
+        if self.angles is not None:
+            return self.angles
+        theta = np.arcsin(np.minimum(sines(self.indices, self.basis, self.wavelength), 1))
+        return np.asarray(theta * (2 if self.radians else 360 / math.pi))
