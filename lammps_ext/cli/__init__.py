@@ -10,7 +10,7 @@ from typing import NoReturn
 import click
 
 from lammps_ext import __version__
-from lammps_ext.cli import batch, check, doctor, hexorder, molecule, rules, run, saed, styles, test
+from lammps_ext.cli import batch, check, doctor, hexorder, molecule, rules, run, saed, styles, test, xrd
 from lammps_ext.errors import Error
 
 
@@ -24,7 +24,7 @@ def program() -> None:
     """
 
 
-for _module in (doctor, run, check, molecule, hexorder, saed, batch, test, styles, rules):
+for _module in (doctor, run, check, molecule, hexorder, saed, xrd, batch, test, styles, rules):
     program.add_command(_module.command)
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 from lammps_ext.engine.ascii_paths import AsciiPaths
+from lammps_ext.engine.columns import Columns, respelled_command, respelled_formulas
 from lammps_ext.engine.interrupt import interruptible
 from lammps_ext.engine.loading import load_lammps, open_lammps
 from lammps_ext.engine.screens import KEPT_BYTES, Descriptor, Tee, as_stdout, can_replace_stdout, nameless_file, the_tee
@@ -75,6 +76,7 @@ class Instance:
         self.rank: int = comm.Get_rank()
         self.size: int = comm.Get_size()
         self.state: dict[str, Any] = {}
+        self.arrays: Columns = {}
         self._screen = capture if isinstance(capture, Path) else folder / f"screen.{id(self)}" if capture else None
         self.captures = bool(capture)
         self._arguments = list(arguments)
@@ -129,6 +131,7 @@ class Instance:
         if self._printed:
             self._printed.close()
         self.state.clear()
+        self.arrays.clear()
         if self._links:
             self._links.close()
             self._links = None
@@ -185,6 +188,7 @@ class Instance:
         if Instance.announce and origin:
             Instance.announce(origin, text)
         with self.guard(text, origin):
+            text = respelled_command(text, self.arrays)
             if not text.isascii():
                 self._links = self._links or AsciiPaths()
                 text = self._links.rewritten(text)
@@ -214,6 +218,7 @@ class Instance:
     def expand(self, text: str, origin: str = "") -> str:
         """A line with its variables substituted."""
         with self.guard(text, origin):
+            text = respelled_formulas(text, self.arrays)
             if hasattr(self.lmp, "expand"):
                 return str(self.lmp.expand(text) or "")
             path = self.folder / "expanded"  # before 2025, only `print` gives the substituted text away
@@ -232,7 +237,7 @@ class Instance:
         """Whether LAMMPS carries out the command that follows `prefix`."""
         with self.guard(prefix, origin):
             self.lmp.command(f"variable {_ANSWER} string no")
-            self.lmp.command(f"{prefix} {say_yes}")
+            self.lmp.command(f"{respelled_formulas(prefix, self.arrays, quoted=True)} {say_yes}")
             return bool(self.lmp.extract_variable(_ANSWER) == "yes")
 
     def has(self, category: str, name: str) -> bool:

@@ -100,6 +100,10 @@ def output_of(instance: Instance, category: str, name: str, shape: Shape | None 
     """What a compute or a fix gives in that shape, or else in the first of `SHAPES` that it has."""
     if shape is not None and shape not in SHAPES:
         raise InputError(f"the shape must be one of {', '.join(SHAPES)}, not {shape!r}")
+    if category == "compute" and name in instance.arrays:
+        if shape not in (None, "array"):
+            raise InputError(f"{category} {name} has no {shape} values")
+        return np.column_stack([output_of(instance, category, column, "vector") for column in instance.arrays[name]])
     source = _Source(instance, category, name)
     for candidate in [shape] if shape else SHAPES:
         if (value := getattr(source, candidate)()) is not None:

@@ -75,7 +75,7 @@ def squares_between(wavelength: float, lowest: float, highest: float) -> tuple[f
 
     def theta(square: float) -> float:
         sine = wavelength * math.sqrt(square) / 2
-        return math.asin(sine) if sine <= 1 else math.inf
+        return math.asin(sine) if sine <= 1 and square * wavelength * wavelength <= 4 else math.inf
 
     def crossing(angle: float) -> tuple[float, float]:
         below, above = 0.0, (3 / wavelength) ** 2

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from lammps_ext.model.arrays import Array, Floats
+from lammps_ext.model.powder import FWHM, STEP, Powder, powder_of
 
 
 def sines(indices: Array, basis: Floats, wavelength: float) -> Floats:
@@ -69,3 +70,18 @@ class XrdPattern:
             return self.angles
         theta = np.arcsin(np.minimum(sines(self.indices, self.basis, self.wavelength), 1))
         return np.asarray(theta * (2 if self.radians else 360 / math.pi))
+
+    def powder(self, fwhm: float = FWHM, step: float = STEP) -> Powder:
+        """The pattern of a powder of this sample: the nodes' intensities, summed by their angle.
+
+        Parameters
+        ----------
+        fwhm
+            The full width at half maximum of the Gaussian that each node is spread over, in degrees of 2 theta; 0.3 by
+            default. With 0 the result is a plain histogram. A glass or a liquid needs about the angle from node to
+            node, which is 57 wavelength / L for a box of the length L.
+        step
+            The width of a bin in degrees, 0.02 by default. It is adjusted so that whole bins fill the range.
+        """
+        degrees = np.degrees(self.two_theta) if self.radians else self.two_theta
+        return powder_of(degrees, self.intensity, self.wavelength, self.limits, fwhm, step)

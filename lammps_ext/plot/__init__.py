@@ -6,6 +6,7 @@ from lammps_ext.plot.msd import msd
 from lammps_ext.plot.saed import draw_pattern, pattern, radial_profile
 from lammps_ext.plot.sweeps import sweep
 from lammps_ext.plot.thermo import thermo
+from lammps_ext.plot.xrd import draw_powder, powder
 
 __all__ = [
     "correlations",
@@ -13,6 +14,10 @@ __all__ = [
     "hexorder_map",
     "msd",
     "pattern",
+    "draw_powder",
+    "hexorder_map",
+    "pattern",
+    "powder",
     "radial_profile",
     "save",
     "sweep",

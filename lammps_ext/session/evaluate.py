@@ -24,7 +24,7 @@ from lammps_ext.session.session import Session
 from lammps_ext.session.workarounds.hexorder import StandIn
 from lammps_ext.session.workarounds.xrd import table_cautions
 from lammps_ext.styles.compute import Compute, Coord, HexOrder, HexOrderResult
-from lammps_ext.styles.compute.diffraction import units_problem
+from lammps_ext.styles.compute.diffraction import Diffraction, units_problem
 from lammps_ext.styles.compute.hexorder import as_complex
 from lammps_ext.styles.compute.saed import Saed
 from lammps_ext.styles.compute.xrd import Xrd
@@ -102,7 +102,8 @@ def _(compute: Saed | Xrd, session: Session, atoms: Snapshot, method: str | None
     if method != "lammps":
         if isinstance(style, Xrd) and (problem := style.range_problem()):
             session.warn(problem)
-        return session.engine.call(live_pattern, style)
+        shared: Diffraction[Any] = style
+        return session.engine.call(live_pattern, shared)
     values, indices = (
         own_values(session, style, "array" if isinstance(style, Xrd) else "vector"),
         style.nodes(atoms.box),

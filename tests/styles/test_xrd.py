@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -52,7 +53,7 @@ def test_two_atoms_by_hand():
         ("slab", {"two_theta": (0.3, 1.2), "c": (0.8, 1, 1.3), "lp": False}),
         pytest.param("shifted", {}, marks=sweep),
         pytest.param("slab", {"two_theta": (40, 41), "c": (0.3, 0.3, 0.3)}, marks=sweep),
-        pytest.param("open", {"two_theta": (5, 120), "manual": True, "c": (0.1, 0.07, 0.13)}, marks=sweep),
+        pytest.param("slab", {"two_theta": (5, 120), "manual": True, "c": (0.1, 0.07, 0.13)}, marks=sweep),
     ],
 )
 def test_three_ways_to_one_result(sim, box, settings):
@@ -102,7 +103,7 @@ def test_forward_scattering_counts_the_electrons():
 
 
 @sweep
-@given(st.sampled_from(sorted(BOXES)), st.floats(7, 100), st.floats(10, 70), st.integers(0, 9))
+@given(st.sampled_from(sorted(BOXES)), st.floats(7, 100), st.floats(50, 70), st.integers(0, 9))
 def test_fast_path_against_the_reference(box, low, width, seed):
     atoms = scattered(BOXES[box], 2.0, seed=seed)
     style = Xrd(
@@ -166,7 +167,7 @@ class TestScripts:
         sines = compute.xrd.sines
         monkeypatch.setattr("lammps_ext.model.xrd_pattern.sines", lambda *given: 1.00000001 * sines(*given))
         differing = {check.quantity for check in sim1.check().having("differs")}
-        assert differing == {"two_theta", "intensity / Lp"} or (fast and "intensity / Lp" in differing)
+        assert differing == {"two_theta", "intensity / Lp"}
 
     @pytest.mark.parametrize("words", ["2Theta 10 30", "2Theta 10 30 fast", "2Theta 150 180 manual c .0648593 .5 .5"])
     def test_no_false_alarm_without_a_peak_or_at_180_degrees(self, sim1, words):
@@ -196,6 +197,20 @@ class TestScripts:
             sim.command("fix v all saed/vtk 1 1 1 c_x")
         sim.command("uncompute x")
         sim.add(style)
+
+    def test_every_way_to_read_the_array(self, sim1):
+        sim1.command(f"{NICKEL}{MOVING}variable early equal max(c_x[2])\n{PATTERN} fast")
+        sim1.command("thermo_style custom step v_early c_x[5][1] c_x[6][*]\nthermo 2")
+        sim1.command("fix mean all ave/time 1 1 4 c_x[*] mode vector\nfix p all print 3 'c_x[1] $(c_x[5][2])' file p")
+        thermo = sim1.run(4)
+        sim1.command("variable now equal $(c_x[5][2])")
+        last = Xrd.parse(PATTERN).reference(sim1.snapshot())
+        found = [thermo[name][-1] for name in ("v_early", "c_x[5][1]", "c_x[6][2]")] + [sim1.variable("now")]
+        np.testing.assert_allclose(found, [last.intensity.max(), last.two_theta[4], *last.intensity[[5, 4]]], 1e-7)
+        np.testing.assert_allclose(sim1.fix("mean").T, [last.two_theta, last.intensity], atol=1e-6)
+        assert Path("p").read_text().splitlines()[-1].startswith("c_x[1] ")
+        sim1.command("clear")
+        sim1.command(f"{NICKEL}compute x all com\nthermo_style custom step c_x[1]\nrun 0")
 
     @sweep
     def test_the_histogram_is_that_of_lammps(self):

@@ -74,6 +74,7 @@ def _remove(instance: Instance, name: str) -> None:
     callbacks.detach(instance, work.target)
     if isinstance(work, XrdWork):
         callbacks.detach(instance, work.angles)
+        instance.commands([f"uncompute {column}" for column in instance.arrays.pop(name)])
 
 
 def _set_output(instance: Instance, name: str, fix: str, output: VtkOutput | None) -> None:
@@ -116,7 +117,7 @@ def _vtk_output(session: Session, command: Command) -> VtkOutput:
 class Diffraction:
     """With `fast`, every compute saed and xrd takes the fast path, and not only those that have that keyword."""
 
-    sees = ("compute", "uncompute", "fix", "unfix", "clear", *EVALUATIONS)
+    sees = ("compute", "uncompute", "fix", "unfix", "thermo_style", "clear", *EVALUATIONS)
 
     def __init__(self, fast: bool = False) -> None:
         self._fast = fast
@@ -143,7 +144,10 @@ class Diffraction:
         if name == "uncompute" and command.words[1] in self._stand_ins:
             self._stand_ins.remove(command.words[1])
             session.engine.call(_remove, command.words[1])
+        elif name == "thermo_style" and self._stand_ins:
+            xrd.name_thermo_columns(session, command)
         elif name == "clear":
+            session.engine.call(xrd.forget_arrays)
             for fix, source in self._outputs.items():
                 session.engine.call(_set_output, source, fix, None)
             self._stand_ins, self._outputs = set(), {}

@@ -6,12 +6,13 @@ import numpy as np
 
 from lammps_ext.engine import callbacks
 from lammps_ext.engine.atoms import current_box
+from lammps_ext.engine.columns import respelled
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.saed import XrdWork
 from lammps_ext.engine.values import output_of
 from lammps_ext.errors import InputError
 from lammps_ext.model import xray
-from lammps_ext.model.command import Command
+from lammps_ext.model.command import Command, render
 from lammps_ext.session.session import Session
 from lammps_ext.styles.compute.xrd import OTHER_FACTORS, XRD_TOLERANCE, Xrd
 
@@ -24,7 +25,7 @@ def _style(session: Session, command: Command) -> Xrd:
 
 
 def _install(instance: Instance, style: Xrd) -> None:
-    """Each column is the vector of a fix, and `compute slice` makes an array of the two."""
+    """Each column is the vector of a fix, which a `compute slice` hands on."""
     work = XrdWork(style, f"lammps_ext_{style.id}", f"lammps_ext_2theta_{style.id}", style.nodes(current_box(instance)))
     if not len(work.nodes):
         raise InputError("the mesh has no nodes: widen 2Theta or lower c")
@@ -32,9 +33,30 @@ def _install(instance: Instance, style: Xrd) -> None:
     callbacks.attach(instance, work.angles, work)
     callbacks.plan(instance, work.angles, callbacks.Schedule())
     length = len(work.nodes) + 1  # `compute slice` never takes the last
-    for fix in (work.target, work.angles):
+    columns = (f"lammps_ext_{style.id}_two_theta", f"lammps_ext_{style.id}_intensity")
+    for fix, column in zip((work.angles, work.target), columns, strict=True):
         instance.lmp.fix_external_set_vector_length(fix, length)
-    instance.command(f"compute {style.id} {style.group} slice 1 {length} 1 f_{work.angles} f_{work.target}")
+        instance.command(f"compute {column} {style.group} slice 1 {length} 1 f_{fix}")
+    instance.command(f"compute {style.id} {style.group} property/atom id")  # holds the ID, and has no global values
+    instance.arrays[style.id] = columns
+
+
+def forget_arrays(instance: Instance) -> None:
+    instance.arrays.clear()
+
+
+def _name_thermo_columns(instance: Instance, words: tuple[str, ...]) -> None:
+    for name, columns in instance.arrays.items():
+        for word in words:
+            for spelled in respelled(word, {name: columns}).split():
+                column, bracket, row = spelled.removeprefix("c_").partition("[")
+                if column in columns and bracket:
+                    instance.command(f"thermo_modify colname {spelled} c_{name}[{row}[{columns.index(column) + 1}]")
+
+
+def name_thermo_columns(session: Session, command: Command) -> None:
+    """After `thermo_style`: head each column as the script spelled it."""
+    session.engine.call(_name_thermo_columns, command.words)
 
 
 def stand_in(session: Session, command: Command) -> list[str]:
@@ -42,6 +64,9 @@ def stand_in(session: Session, command: Command) -> list[str]:
     style = _style(session, command)
     session.engine.call(_install, style)
     session.record(command)
+    for name, words in session.state.variables.items():
+        if words[0] in ("equal", "vector", "atom") and f"c_{style.id}[" in words[1]:
+            session.unrecorded(render("variable", name, *words))  # to be respelled
     return [style.range_problem()]
 
 

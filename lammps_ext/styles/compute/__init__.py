@@ -1,6 +1,7 @@
 """Computes. Each takes its settings when it is built, and a snapshot when it is called."""
 
 from lammps_ext.model.pattern import Pattern
+from lammps_ext.model.powder import Powder
 from lammps_ext.model.xrd_pattern import XrdPattern
 from lammps_ext.styles.compute.analysis import Analysis
 from lammps_ext.styles.compute.angle_local import AngleLocal
@@ -51,6 +52,7 @@ __all__ = [
     "MsdSeries",
     "Pattern",
     "Pe",
+    "Powder",
     "Pressure",
     "PressureTensor",
     "RadiusOfGyration",

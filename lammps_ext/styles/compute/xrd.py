@@ -108,6 +108,12 @@ class Xrd(Diffraction[XrdPattern]):
         return self.two_theta[1] <= math.pi
 
     @property
+    def limits(self) -> tuple[float, float]:
+        """The range of 2 theta, in degrees."""
+        low, high = (math.degrees(angle) if self.radians else angle for angle in self.two_theta)
+        return low, high
+
+    @property
     def _theta(self) -> tuple[float, float]:
         """The range of theta, in radians."""
         low, high = (angle / 2 if self.radians else angle / 2 * math.pi / 180 for angle in self.two_theta)
@@ -156,8 +162,7 @@ class Xrd(Diffraction[XrdPattern]):
         return replace(self._result(mesh, indices, array[:, 1].copy()), angles=array[:, 0].copy())
 
     def _result(self, mesh: Mesh, indices: Array, intensity: Floats) -> XrdPattern:
-        low, high = map(math.degrees if self.radians else float, self.two_theta)
-        return XrdPattern(indices, mesh.basis, intensity, self.wavelength, (low, high), self.radians)
+        return XrdPattern(indices, mesh.basis, intensity, self.wavelength, self.limits, self.radians)
 
     def _weights(self, sine: Floats) -> Floats:
         """Lp or 1, and 0 for a node that a shrinking box has moved beyond 180 degrees."""
