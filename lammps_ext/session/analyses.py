@@ -55,4 +55,4 @@ def _of_lammps(compute: Analysis[R], session: Session) -> R:
         return compute.read(LiveView(session))
     finally:
         if is_temporary and session.engine.alive:
-            session.unrecorded(f"uncompute {_ID}")
+            session.unrecorded(*(f"uncompute {line.split()[1]}" for line in reversed(compute.commands())))

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -25,7 +28,8 @@ from lammps_ext.session.ghosts import pair_cutoff, restore_ghost_reach
 from lammps_ext.session.session import Send, Session
 from lammps_ext.styles.registry import find_style
 from lammps_ext.styles.style_commands import SubStyle
-from lammps_ext.styles.view import Shape, View
+from lammps_ext.errors import LammpsError
+from lammps_ext.styles.view import COPY_PREFIX, Shape, View
 
 T = TypeVar("T")
 
@@ -66,6 +70,7 @@ class LiveView(View):
     def __init__(self, session: Session, start: Snapshot | None = None) -> None:
         self.session, self.script, self.start, self.shares = session, session.state, start, []
         self._groups: dict[str, Bools] = {}
+        self._copied: list[str] = []
 
     @cached_property
     def atoms(self) -> Snapshot:
@@ -114,7 +119,27 @@ class LiveView(View):
         return _bare(self.session.engine.call(values.variable_value, name))
 
     def output(self, kind: str, name: str, shape: Shape | None = None) -> Any:
+        if kind == "compute" and name in self._copied:
+            name = COPY_PREFIX + name
         return _bare(self.session.engine.call(values.output_of, kind, name, shape))
+
+    @contextmanager
+    def with_copies(self, computes: Mapping[str, Sequence[str]]) -> Iterator[LiveView]:
+        view = copy.copy(self)
+        view._copied, view._groups = [], {}
+        vars(view).pop("atoms", None)  # an evaluation may have wrapped them since
+        try:
+            for name, words in computes.items():
+                self.session.unrecorded(render("compute", COPY_PREFIX + name, *words))
+                view._copied.append(name)
+            yield view
+        except LammpsError as error:
+            if type(error) is not LammpsError or not self.session.engine.alive:
+                raise
+            raise NotModelledError(f"LAMMPS cannot evaluate it between runs: {error.message}") from None
+        finally:
+            if self.session.engine.alive:
+                self.session.unrecorded(*(f"uncompute {COPY_PREFIX}{name}" for name in reversed(view._copied)))
 
     def local_rows(self, group: str, *columns: str) -> Array:
         self.session.unrecorded(render("compute", "lammps_ext_rows", group, "property/local", *columns))

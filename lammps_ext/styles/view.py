@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
 from numpy.typing import ArrayLike
 
+from lammps_ext.errors import NotModelledError
 from lammps_ext.model.arrays import Array, Bools
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import TOLERANCE, Evaluation
@@ -21,6 +23,8 @@ from lammps_ext.styles.style_commands import SubStyle
 T = TypeVar("T")
 #: How the cause of a difference begins if the fault is in docs/pitfalls.md.
 KNOWN_FAULT = "a known fault of LAMMPS: "
+#: What stands before the ID of a compute in that of its copy.
+COPY_PREFIX = "lammps_ext_copy_"
 Shape = Literal["scalar", "vector", "array", "atom", "local"]
 
 
@@ -164,6 +168,13 @@ class View(ABC):
     @abstractmethod
     def output(self, kind: str, name: str, shape: Shape | None = None) -> Any:
         """LAMMPS's values of the "compute" or "fix" of this ID, in that shape or else in the first that it has."""
+
+    def with_copies(self, computes: Mapping[str, Sequence[str]]) -> AbstractContextManager[View]:
+        """A view whose `output` of these computes is that of new ones, made of the given words from the group on.
+
+        A copy has nothing cached, and leaves the original's state alone. Its ID begins with `COPY_PREFIX`.
+        """
+        raise NotModelledError("this needs a live simulation")
 
     @abstractmethod
     def local_rows(self, group: str, *columns: str) -> Array:

@@ -27,8 +27,23 @@ from lammps_ext.styles.compute.temp_region import TempRegion
 from lammps_ext.styles.compute.temp_sphere import TempSphere
 from lammps_ext.styles.compute.vacf import Vacf, VelocityCorrelation
 from lammps_ext.styles.compute.xrd import Xrd
+from lammps_ext.styles.compute.bins import Bins
+from lammps_ext.styles.compute.chunk_atom import ChunkAtom, Chunks
+from lammps_ext.styles.compute.com_chunk import ChunkCentres, ComChunk
+from lammps_ext.styles.compute.gyration_chunk import ChunkGyration, GyrationChunk
+from lammps_ext.styles.compute.reduce import Reduce, Reduced, ReduceRegion
 
 __all__ = [
+    "Bins",
+    "ChunkAtom",
+    "Chunks",
+    "ChunkCentres",
+    "ComChunk",
+    "ChunkGyration",
+    "GyrationChunk",
+    "Reduce",
+    "Reduced",
+    "ReduceRegion",
     "Analysis",
     "AngleLocal",
     "CentreOfMass",
