@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
@@ -16,7 +15,7 @@ from lammps_ext.engine import values
 from lammps_ext.engine.atoms import has_property, take_snapshot
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.probe import live_energy
-from lammps_ext.errors import InputError, NotModelledError
+from lammps_ext.errors import InputError, LammpsError, NotModelledError
 from lammps_ext.model.arrays import Array, Bools
 from lammps_ext.model.command import Command, render
 from lammps_ext.model.peratom import PerAtom
@@ -28,7 +27,6 @@ from lammps_ext.session.ghosts import pair_cutoff, restore_ghost_reach
 from lammps_ext.session.session import Send, Session
 from lammps_ext.styles.registry import find_style
 from lammps_ext.styles.style_commands import SubStyle
-from lammps_ext.errors import LammpsError
 from lammps_ext.styles.view import COPY_PREFIX, Shape, View
 
 T = TypeVar("T")

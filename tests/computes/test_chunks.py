@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lammps_ext import Box, InputError, Snapshot
-from lammps_ext.compute import Bins, ChunkAtom, ComChunk, GyrationChunk
 from lammps_ext.session.live_view import LiveView
+from lammps_ext.styles.compute import Bins, ChunkAtom, ComChunk, GyrationChunk
 from lammps_ext.styles.view import KNOWN_FAULT
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*do not contain all atoms in molecule")
@@ -86,7 +86,9 @@ def test_a_crystal_with_atoms_on_edges_agrees(sim1):
         "bin/2d x 9 0.7 y -3 1 discard yes bound x 1 upper",
         "bin/3d z lower 0.5 x center 0.5 y upper 0.25",
     ]
-    lines = [f"compute k{k} others chunk/atom {one}\ncompute g{k} all gyration/chunk k{k}" for k, one in enumerate(styles)]
+    lines = [
+        f"compute k{k} others chunk/atom {one}\ncompute g{k} all gyration/chunk k{k}" for k, one in enumerate(styles)
+    ]
     sim1.command(CRYSTAL + "region half block 0 2 0 2 0 2\n" + "\n".join(lines) + "\nrun 0")
     assert [check.status for check in compute_checks(sim1)] == ["agrees"] * 3 * len(styles)
 
@@ -116,7 +118,9 @@ def test_chunks_that_come_with_their_compute(sim1):
     sim1.command(SYSTEM + "run 0")
     style = ComChunk(ChunkAtom("molecule"))
     for _ in range(2):  # the first leaves nothing behind
-        np.testing.assert_allclose(sim1.evaluate(style, "lammps").positions, style(LiveView(sim1.session).atoms).positions)
+        np.testing.assert_allclose(
+            sim1.evaluate(style, "lammps").positions, style(LiveView(sim1.session).atoms).positions
+        )
 
 
 def test_checking_changes_no_output(sim1, tmp_path):

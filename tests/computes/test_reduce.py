@@ -4,7 +4,7 @@ import pytest
 from compute_support import SYSTEM, compute_checks
 
 from lammps_ext import Box, InputError, Snapshot
-from lammps_ext.compute import Reduce, ReduceRegion
+from lammps_ext.styles.compute import Reduce, ReduceRegion
 from lammps_ext.styles.recorded import Definition
 from lammps_ext.styles.view import KNOWN_FAULT
 

@@ -29,25 +29,26 @@ from lammps_ext.styles.compute.vacf import Vacf, VelocityCorrelation
 from lammps_ext.styles.compute.xrd import Xrd
 from lammps_ext.styles.compute.bins import Bins
 from lammps_ext.styles.compute.chunk_atom import ChunkAtom, Chunks
+from lammps_ext.styles.compute.com import CentreOfMass, Com
 from lammps_ext.styles.compute.com_chunk import ChunkCentres, ComChunk
+from lammps_ext.styles.compute.coord import Coord
 from lammps_ext.styles.compute.gyration_chunk import ChunkGyration, GyrationChunk
+from lammps_ext.styles.compute.hexorder import HexOrder
+from lammps_ext.styles.compute.hexorder_result import HexOrderResult
 from lammps_ext.styles.compute.reduce import Reduce, Reduced, ReduceRegion
+from lammps_ext.styles.compute.saed import Saed
 
 __all__ = [
-    "Bins",
-    "ChunkAtom",
-    "Chunks",
-    "ChunkCentres",
-    "ComChunk",
-    "ChunkGyration",
-    "GyrationChunk",
-    "Reduce",
-    "Reduced",
-    "ReduceRegion",
     "Analysis",
     "AngleLocal",
+    "Bins",
     "CentreOfMass",
+    "ChunkAtom",
+    "ChunkCentres",
+    "ChunkGyration",
+    "Chunks",
     "Com",
+    "ComChunk",
     "Compute",
     "Coord",
     "Diffusion",
@@ -57,6 +58,7 @@ __all__ = [
     "Displacements",
     "Energy",
     "Gyration",
+    "GyrationChunk",
     "HexOrder",
     "HexOrderResult",
     "Ke",
@@ -71,6 +73,9 @@ __all__ = [
     "Pressure",
     "PressureTensor",
     "RadiusOfGyration",
+    "Reduce",
+    "ReduceRegion",
+    "Reduced",
     "Saed",
     "Temp",
     "TempCom",

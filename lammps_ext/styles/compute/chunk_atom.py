@@ -52,7 +52,7 @@ class ChunkAtom(Analysis[Chunks]):
     by
         "molecule", "type", or one to three `Bins`. The last of them runs fastest in the numbering.
     units
-        Those of the bins: "box" (the default here), "lattice" (LAMMPS's default) or "reduced", which a tilted box needs.
+        Those of the bins: "box" (the default here), "lattice" (LAMMPS's default) or "reduced", as a tilted box needs.
     region
         The ID of a region that atoms must be in, if any.
     compress
@@ -65,7 +65,7 @@ class ChunkAtom(Analysis[Chunks]):
     limit_first
         Whether the limit applies before the compression. The default is False.
     nchunk, ids
-        How often LAMMPS counts the chunks ("once", "every", or by default as it sees fit) and assigns the atoms ("once",
+        How often LAMMPS counts the chunks ("once", "every", or by default its choice) and assigns the atoms ("once",
         "nfreq", or by default "every"). The reference gives the chunks of the present state.
 
     >>> from lammps_ext import crystals

@@ -70,7 +70,7 @@ class GyrationChunk(PerChunk[ChunkGyration]):
         scale, rows = float(np.abs(view.atoms.unwrapped).max(initial=0)), ("chunk", np.arange(1, chunks.count + 1))
         if ours.tensor is None:
             return Expected(ours.radius, scale, "vector", "radius", rows=rows, lammps=theirs.radius, note=ON_A_COPY)
-        scale *= max(ours.radius.max(), 1e-8 * scale)  # an offset is a difference of positions, and may be rounding only
+        scale *= max(ours.radius.max(), 1e-8 * scale)  # the offsets may be mere rounding
         return Expected(ours.tensor, scale, "array", "tensor", rows=rows, lammps=theirs.tensor, note=ON_A_COPY)
 
     @classmethod

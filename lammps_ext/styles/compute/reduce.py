@@ -54,7 +54,7 @@ class Reduce(Analysis[Reduced]):
     [6.0, 6.0]
     """
 
-    example_needs = "compute own all property/atom q mass id\nvariable speed atom sqrt(vx^2+vy^2)\n"
+    example_needs = "variable heavy atom mass*id\nvariable speed atom sqrt(vx^2+vy^2)\n"
 
     mode: str
     inputs: Sequence[str]
@@ -166,12 +166,14 @@ class Reduce(Analysis[Reduced]):
         for i, j in self.replace:
             if max(i, j) > len(terms) or len(terms[i - 1]) != len(terms[j - 1]):
                 raise InputError(f"replace {i} {j} needs two inputs of the same length among the {len(terms)}")
-            answers[i - 1] = extremes[j - 1][None] if np.isnan(extremes[j - 1]) else terms[i - 1][terms[j - 1] == extremes[j - 1]]
+            answers[i - 1] = (
+                extremes[j - 1][None] if np.isnan(extremes[j - 1]) else terms[i - 1][terms[j - 1] == extremes[j - 1]]
+            )
         return answers
 
     @classmethod
     def examples(cls) -> list[Self]:
-        return [cls("max", ["c_own[2*]", "v_speed", "fx"], [(2, 3)], group="some")]
+        return [cls("max", ["v_heavy", "v_speed", "fx"], [(1, 2)], group="some")]
 
 
 @register("reduce/region")
@@ -206,7 +208,7 @@ class ReduceRegion(Reduce):
 
     @classmethod
     def examples(cls) -> list[Self]:
-        return [cls("avesq", ["vx", "z", "c_own[1]"], region="slab", group="others")]
+        return [cls("avesq", ["vx", "z", "v_heavy"], region="slab", group="others")]
 
 
 def _settings(words: Sequence[str]) -> dict[str, Any]:

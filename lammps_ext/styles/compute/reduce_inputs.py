@@ -81,7 +81,9 @@ def _compute(view: View, name: str) -> str:
         view.evaluate_again()
         if view.setting(tally) != view.setting("ntimestep"):
             raise NotModelledError(f"LAMMPS has not tallied its input, compute {name}, on this step")
-    return f"c_{compute.arguments[0]}" if biased and compute.arguments[0] != "thermo_temp" else " ".join(compute.arguments)
+    return (
+        f"c_{compute.arguments[0]}" if biased and compute.arguments[0] != "thermo_temp" else " ".join(compute.arguments)
+    )
 
 
 def _fix(view: View, name: str) -> str:
