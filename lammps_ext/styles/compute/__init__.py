@@ -35,8 +35,17 @@ from lammps_ext.styles.compute.coord import Coord
 from lammps_ext.styles.compute.gyration_chunk import ChunkGyration, GyrationChunk
 from lammps_ext.styles.compute.hexorder import HexOrder
 from lammps_ext.styles.compute.hexorder_result import HexOrderResult
+from lammps_ext.styles.compute.ke import Energy, Ke
+from lammps_ext.styles.compute.ke_atom import KeAtom, KineticEnergies
+from lammps_ext.styles.compute.pe import Pe
+from lammps_ext.styles.compute.pressure import Pressure, PressureTensor
 from lammps_ext.styles.compute.reduce import Reduce, Reduced, ReduceRegion
 from lammps_ext.styles.compute.saed import Saed
+from lammps_ext.styles.compute.temp import Temp, Temperature
+from lammps_ext.styles.compute.temp_com import TempCom
+from lammps_ext.styles.compute.temp_partial import TempPartial
+from lammps_ext.styles.compute.temp_region import TempRegion
+from lammps_ext.styles.compute.temp_sphere import TempSphere
 
 __all__ = [
     "Analysis",
