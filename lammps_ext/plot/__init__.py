@@ -23,3 +23,8 @@ __all__ = [
     "sweep",
     "thermo",
 ]
+from lammps_ext.plot.radial_distribution import rdf
+
+__all__ = [
+    "rdf",
+"correlations", "draw_pattern", "hexorder_map", "pattern", "radial_profile", "save", "sweep", "thermo"]

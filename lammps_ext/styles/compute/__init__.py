@@ -46,8 +46,14 @@ from lammps_ext.styles.compute.temp_com import TempCom
 from lammps_ext.styles.compute.temp_partial import TempPartial
 from lammps_ext.styles.compute.temp_region import TempRegion
 from lammps_ext.styles.compute.temp_sphere import TempSphere
+from lammps_ext.styles.compute.cluster import Cluster, Clusters
+from lammps_ext.styles.compute.rdf import RadialDistribution, Rdf
 
 __all__ = [
+    "Cluster",
+    "Clusters",
+    "RadialDistribution",
+    "Rdf",
     "Analysis",
     "AngleLocal",
     "Bins",
