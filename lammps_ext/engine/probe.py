@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.observers import watching
 from lammps_ext.engine.values import output_of
 from lammps_ext.io.log import OWN_EVALUATION
-from lammps_ext.model.arrays import Floats
+from lammps_ext.model.arrays import Floats, Ints
 from lammps_ext.model.peratom import PerAtom
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import Evaluation
@@ -24,22 +25,56 @@ def energy_is_tallied(instance: Instance) -> bool:
     return instance.value("eflag_global") == instance.value("ntimestep") and not instance.has_lost_a_fix()
 
 
-def evaluate_in_place(instance: Instance, minimizer: Sequence[str]) -> None:
+@dataclass(frozen=True)
+class Wrapped:
+    """The atoms that an evaluation has put back into a triclinic box: where they were, and where it left them."""
+
+    ids: Ints
+    positions: Floats
+    images: Ints
+    left_at: Floats
+
+
+def evaluate_in_place(instance: Instance, minimizer: Sequence[str]) -> Wrapped | None:
     """Have LAMMPS compute energy and forces here, and leave what decides the trajectory as it was.
 
     `run 0` would not do: it sets the fixes up, and so draws random numbers and applies constraints. A
     minimization of no steps calls only the fixes that act in a minimization. `minimizer` restores the user's.
+
+    Atoms that it has wrapped stay where the neighbour lists have them, until `unwrap` is given the result.
     """
     # A triclinic box takes positions to fractions and back, which moves their last digit.
-    names = {"x": 3, "image": 0} if instance.setting("triclinic") else {}
-    saved = {name: by_id(instance, local(instance, name, columns)) for name, columns in names.items()}
+    before = _places(instance) if instance.setting("triclinic") else None
     try:
         with watching(instance):
             instance.commands(["min_style cg", f"print '{OWN_EVALUATION}'", "minimize 0 0 0 0"])
     finally:
         instance.commands([f"print '{OWN_EVALUATION} ends'", *minimizer])
-    for name, (ids, rows) in saved.items():
-        overwrite(instance, name, ids, rows)
+    if before is None:
+        return None
+    (old_ids, old_positions, old_images), (ids, positions, images) = before, _places(instance)
+    rows = np.searchsorted(old_ids, ids)
+    old_positions, old_images = old_positions[rows], old_images[rows]
+    crossed = images != old_images
+    overwrite(instance, "x", ids, np.where(crossed[:, None], positions, old_positions))
+    if not crossed.any():
+        return None
+    return Wrapped(ids[crossed], old_positions[crossed], old_images[crossed], positions[crossed])
+
+
+def _places(instance: Instance) -> tuple[Ints, Floats, Ints]:
+    """The IDs, positions and packed image flags of all atoms."""
+    ids, positions = by_id(instance, local(instance, "x", 3))
+    return ids, positions, by_id(instance, local(instance, "image"))[1]
+
+
+def unwrap(instance: Instance, wrapped: Wrapped) -> None:
+    """Put atoms back where they were before an evaluation, unless they have been moved since."""
+    ids, positions, images = local(instance, "id"), local(instance, "x", 3), local(instance, "image")
+    _, ours, theirs = np.intersect1d(ids, wrapped.ids, return_indices=True)
+    unmoved = np.all(positions[ours] == wrapped.left_at[theirs], axis=1)
+    ours, theirs = ours[unmoved], theirs[unmoved]
+    positions[ours], images[ours] = wrapped.positions[theirs], wrapped.images[theirs]
 
 
 def tally_energy_at(instance: Instance, step: int) -> None:

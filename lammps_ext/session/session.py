@@ -14,7 +14,7 @@ from typing import Any, Protocol, TypeVar
 from lammps_ext.engine.atoms import current_box
 from lammps_ext.engine.base import Engine
 from lammps_ext.engine.instance import Instance
-from lammps_ext.engine.probe import energy_is_tallied, evaluate_in_place
+from lammps_ext.engine.probe import Wrapped, energy_is_tallied, evaluate_in_place, unwrap
 from lammps_ext.engine.segments import Segment, expand_after
 from lammps_ext.engine.warned import command_warnings
 from lammps_ext.errors import Error, LammpsWarning
@@ -121,6 +121,7 @@ class Session:
         self.is_own_command = False
         self.changes = 0
         self._probed = False
+        self._wrapped: Wrapped | None = None
 
     def add_layers(self, stage: Stage, *layers: Layer) -> None:
         place = bisect.bisect_right(self._stages, stage)
@@ -181,6 +182,7 @@ class Session:
         self.execute(Command.of(PREPARE))
 
     def _send(self, command: Command) -> None:
+        self._unwrap()
         running = command.name in ("run", "minimize")
         if command.name == "run" and self._probed and command.option("pre") in NO:
             words = list(command.words)
@@ -270,7 +272,7 @@ class Session:
         held = self.held_variables
         self.unrecorded(*(render("variable", name, "equal", value) for name, value in held.items()))
         try:
-            self.engine.call(evaluate_in_place, self.state.replay("min_style", "min_modify"))
+            self._wrapped = self.engine.call(evaluate_in_place, self.state.replay("min_style", "min_modify"))
         finally:
             if held and self.engine.alive:
                 self.unrecorded(*(render("variable", name, *self.state.variables[name]) for name in held))
@@ -281,7 +283,14 @@ class Session:
 
     def evaluated_elsewhere(self) -> None:
         """Take note that an unrecorded command is about to rebuild LAMMPS's lists."""
+        self._unwrap()
         self._probed, self.forces_current, self.values_current = True, False, False
+
+    def _unwrap(self) -> None:
+        """Undo the wrapping of the last evaluation. The neighbour lists then no longer fit the positions."""
+        if self._wrapped is not None:
+            wrapped, self._wrapped, self.computes_ready = self._wrapped, None, False
+            self.engine.call(unwrap, wrapped)
 
     def script(self) -> str:
         """A plain input script that does the same. It begins by writing the files that the package made."""
