@@ -24,7 +24,19 @@ __all__ = [
     "thermo",
 ]
 from lammps_ext.plot.radial_distribution import rdf
+from lammps_ext.plot.radial_distribution import rdf
+from lammps_ext.plot.saed import draw_pattern, pattern, radial_profile
+from lammps_ext.plot.sweeps import sweep
+from lammps_ext.plot.thermo import thermo
 
 __all__ = [
+    "correlations",
+    "draw_pattern",
+    "hexorder_map",
+    "pattern",
+    "radial_profile",
     "rdf",
-"correlations", "draw_pattern", "hexorder_map", "pattern", "radial_profile", "save", "sweep", "thermo"]
+    "save",
+    "sweep",
+    "thermo",
+]

@@ -8,8 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lammps_ext import Box, InputError, Snapshot, crystals, plot
+from lammps_ext.session.live_view import LiveView
 from lammps_ext.styles.compute import Cluster, Rdf
 from lammps_ext.styles.view import KNOWN_FAULT
+from lammps_ext.verify.computes import check_computes
 
 LATTICE = """
 lattice {lattice} 1.0
@@ -20,7 +22,9 @@ mass * 1
 pair_style zero 2.5
 pair_coeff * *
 """
-CHAINS = SYSTEM.replace("create_box 2 box", "create_box 2 box bond/types 1 extra/bond/per/atom 9 extra/special/per/atom 99")
+CHAINS = SYSTEM.replace(
+    "create_box 2 box", "create_box 2 box bond/types 1 extra/bond/per/atom 9 extra/special/per/atom 99"
+)
 CHAINS += "bond_style zero\nbond_coeff *\ncreate_bonds many some some 1 0 1.15\n"
 
 
@@ -57,7 +61,9 @@ def test_freud_agrees(dimension):
     "system", [LATTICE.format(lattice="sc", z="0 6"), "dimension 2" + LATTICE.format(lattice="sq", z="-0.5 0.5")]
 )
 def test_pairs_on_edges_are_no_false_alarm(sim1, system):
-    sim1.command(system + "displace_atoms all move 0.1 0.7 0\ncompute g all rdf 25 * * 1 2\ncompute h all rdf 6 cutoff 2")
+    sim1.command(
+        system + "displace_atoms all move 0.1 0.7 0\ncompute g all rdf 25 * * 1 2\ncompute h all rdf 6 cutoff 2"
+    )
     assert statuses(sim1) == {"agrees"}
     sim1.command("compute c all cluster/atom 1.0")
     assert "rounding decides" in compute_checks(sim1)[-1].reason
@@ -110,6 +116,22 @@ def test_lammps_misses_pairs_of_types_with_a_short_cutoff(sim1):
     assert differing[0].reason.startswith(KNOWN_FAULT)
 
 
+@pytest.mark.parametrize("late", ["deform 1 x erate 1", "press/berendsen iso 9 9 0.1"])
+def test_ghosts_that_a_fix_left_behind_are_no_false_alarm(sim1, late):
+    sim1.command(f"{SYSTEM}fix late all {late}\ncompute g all rdf 50 cutoff 2\ncompute c all cluster/atom 1.0\nrun 5")
+    assert not np.allclose(sim1.compute("g")[:, 1:2], Rdf(50, cutoff=2)(sim1.snapshot()).g)
+    assert {check.status for check in check_computes(LiveView(sim1.session)).checks} == {"agrees"}
+
+
+def test_counts_of_types_that_lammps_has_not_renewed(sim1):
+    sim1.command(SYSTEM + "compute old all rdf 9 1 2\ncompute new all rdf 9 1 2\ncompute_modify new dynamic/dof yes")
+    sim1.command("fix swap all atom/swap 1 20 7 1.0 types 1 2 semi-grand yes mu 0 0 ke no\nset group all charge 0")
+    start = sim1.snapshot()
+    sim1.run(2)
+    differing = [check for check in check_computes(LiveView(sim1.session, start)).checks if check.status != "agrees"]
+    assert {(check.name, "dynamic/dof" in check.reason) for check in differing} == {("old", True)}
+
+
 def test_reading_leaves_the_trajectory_alone(sim1):
     ends = []
     for read in False, True:
@@ -120,9 +142,22 @@ def test_reading_leaves_the_trajectory_alone(sim1):
     np.testing.assert_array_equal(*ends)
 
 
+def test_an_evaluation_in_a_tilted_box_keeps_the_lists_and_the_trajectory(sim):
+    ends = []
+    for evaluated in False, True:
+        sim.command(f"clear\n{SYSTEM}run 15")
+        for _ in range(2 * evaluated):
+            ours, theirs = (sim.evaluate(Rdf(9), method) for method in ("reference", "lammps"))
+            np.testing.assert_allclose(theirs.g, ours.g, rtol=1e-10)
+            sim.command("thermo 5")
+        sim.command("run 15")
+        ends.append(sim.snapshot().unwrapped)
+    np.testing.assert_array_equal(*ends)
+
+
 def test_the_average_of_a_file_is_that_of_fix_ave_time(sim1):
     style = Rdf(10, [(1, 2)], 2.4)
-    sim1.command(SYSTEM + "fix grow all deform 1 x erate 1")
+    sim1.command(SYSTEM + "unfix move\nfix move all nph iso 1 1 1")
     sim1.add(style)
     sim1.command("fix mean all ave/time 5 3 15 c_rdf[*] mode vector\ndump d all custom 5 d.dump id type x y z")
     sim1.command("dump_modify d delay 5 units yes format float %.17g\nrun 15\nundump d")

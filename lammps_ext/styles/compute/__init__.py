@@ -6,6 +6,7 @@ from lammps_ext.model.xrd_pattern import XrdPattern
 from lammps_ext.styles.compute.analysis import Analysis
 from lammps_ext.styles.compute.angle_local import AngleLocal
 from lammps_ext.styles.compute.base import Compute
+from lammps_ext.styles.compute.cluster import Cluster, Clusters
 from lammps_ext.styles.compute.com import CentreOfMass, Com
 from lammps_ext.styles.compute.coord import Coord
 from lammps_ext.styles.compute.dipole import Dipole, DipoleMoment
@@ -48,12 +49,9 @@ from lammps_ext.styles.compute.temp_region import TempRegion
 from lammps_ext.styles.compute.temp_sphere import TempSphere
 from lammps_ext.styles.compute.cluster import Cluster, Clusters
 from lammps_ext.styles.compute.rdf import RadialDistribution, Rdf
+from lammps_ext.styles.compute.saed import Saed
 
 __all__ = [
-    "Cluster",
-    "Clusters",
-    "RadialDistribution",
-    "Rdf",
     "Analysis",
     "AngleLocal",
     "Bins",
@@ -62,6 +60,8 @@ __all__ = [
     "ChunkCentres",
     "ChunkGyration",
     "Chunks",
+    "Cluster",
+    "Clusters",
     "Com",
     "ComChunk",
     "Compute",
@@ -91,6 +91,8 @@ __all__ = [
     "Reduce",
     "ReduceRegion",
     "Reduced",
+    "RadialDistribution",
+    "Rdf",
     "Saed",
     "Temp",
     "TempCom",

@@ -16,6 +16,7 @@ from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.force_settings import CUTOFF_ROUNDING, ForceSettings, listed_pairs
 from lammps_ext.styles.base import real, register, settle
 from lammps_ext.styles.compute.analysis import Analysis
+from lammps_ext.styles.compute.late_ghosts import refresh_ghosts
 from lammps_ext.styles.view import Expected, View
 
 _SHORT = (
@@ -88,10 +89,14 @@ class Cluster(Analysis[Clusters]):
         atoms, group, around = view.atoms, view.group(self.group), view.force_settings()
         sides = [self.cutoff * (1 - CUTOFF_ROUNDING), self.cutoff * (1 + CUTOFF_ROUNDING)]
         apart, joined = view.once(lambda: _lowest_ids(atoms, group, around, sides))
-        if np.any(apart != joined):  # LAMMPS is not asked: it may never finish if only one atom of a pair sees the other
+        if np.any(
+            apart != joined
+        ):  # LAMMPS is not asked: it may never finish if only one atom of a pair sees the other
             raise NotModelledError("rounding decides whether some clusters are joined: a pair lies on the cutoff")
+        cause = refresh_ghosts(view)
         values = view.output("compute", self.id, "atom")
-        cause = _SHORT if len(np.unique(values)) > len(np.unique(joined)) else ""
+        if not cause and len(np.unique(values)) > len(np.unique(joined)):
+            cause = _SHORT
         return [Expected(joined, 1.0, "atom", "cluster", tolerance=0, cause=cause)]
 
     @classmethod

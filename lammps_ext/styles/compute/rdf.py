@@ -15,12 +15,13 @@ from lammps_ext.io.numbers import is_number, to_float, to_int
 from lammps_ext.io.snapshots import read_frames
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.arrays import Bools, Floats
-from lammps_ext.model.command import Word, is_plain, is_type_range, type_range
+from lammps_ext.model.command import YES, Word, is_plain, is_type_range, type_range
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference import rdf as plain
 from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.styles.base import real, register, settle, whole
 from lammps_ext.styles.compute.analysis import Analysis
+from lammps_ext.styles.compute.late_ghosts import refresh_ghosts
 from lammps_ext.styles.view import KNOWN_FAULT, Expected, View
 
 MAX_BINS = 1_000_000
@@ -150,6 +151,7 @@ class Rdf(Analysis[RadialDistribution]):
     def expected(self, view: View) -> list[Expected]:
         """A pair on the edge of a bin may be on either side. Without a cutoff, the bins are as wide as LAMMPS's."""
         atoms, selections, listed = view.atoms, self._selections(view), view.force_settings()
+        cause = refresh_ghosts(view)
         around, lammps = _without_bonded(listed), self.read(view)
         if lammps.g.shape != (self.bins, len(self.pairs)):
             return [Expected(np.zeros((self.bins, 1 + 2 * len(self.pairs))), 1.0, "array")]
@@ -160,10 +162,9 @@ class Rdf(Analysis[RadialDistribution]):
         g, coordination = plain.normalised(atoms.box, edges, selections, within)
 
         note = _BONDED if len(atoms.bonds) and np.any(around.unlisted != listed.unlisted) else ""
-        cause = ""
         if self._counts_have_changed(view):
             cause = _STALE
-        elif np.allclose(counted, np.rint(counted), rtol=1e-12) and np.all(np.rint(counted) <= most):
+        elif not cause and np.allclose(counted, np.rint(counted), rtol=1e-12) and np.all(np.rint(counted) <= most):
             cause = _SHORT if np.any(np.rint(counted) < fewest) else ""
         rows = "bin", np.arange(1, self.bins + 1)
         checks = [Expected((edges[:-1] + edges[1:]) / 2, edges[-1], "array", "r", rows=rows, lammps=lammps.r)]
@@ -185,7 +186,7 @@ class Rdf(Analysis[RadialDistribution]):
         if view.start is None or len(view.start) != len(view.atoms):
             return False
         definition = view.script.computes.get(self.id)
-        if definition is None or definition.modified("dynamic/dof") == "yes":
+        if definition is None or definition.modified("dynamic/dof") in YES:
             return False
         group = view.group(self.group)
         return not np.array_equal(np.sort(view.start.types[group]), np.sort(view.atoms.types[group]))
