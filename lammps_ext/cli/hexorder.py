@@ -17,6 +17,7 @@ from lammps_ext.cli.shared import ListCommand, frames_of, output_option, snapsho
 @click.option("--types", multiple=True, metavar="1 2*4 ...", help="One value for each selection of neighbour types.")
 @click.option("--nnn", type=int, metavar="K", help="Count the K nearest atoms. [6, if there is no cutoff]")
 @click.option("--voronoi", is_flag=True, help="Count the Voronoi neighbours in the xy plane.")
+@click.option("--weighted", is_flag=True, help="With --voronoi, weigh each neighbour by the length of the shared edge.")
 @click.option("--degree", type=int, default=6, metavar="N", help="The symmetry to look for. [6]")
 @click.option("--bonded", is_flag=True, help="Count the 1-2, 1-3 and 1-4 neighbours of a data file too.")
 @output_option(".npz, .csv, .dump or .png")
@@ -26,6 +27,7 @@ def command(
     types: tuple[str, ...],
     nnn: int | None,
     voronoi: bool,
+    weighted: bool,
     degree: int,
     bonded: bool,
     **source: Any,
@@ -34,7 +36,7 @@ def command(
     from lammps_ext.export.hexorder import write_hexorder
     from lammps_ext.styles.compute import HexOrder, HexOrderResult
 
-    style = HexOrder(cutoff, types, nnn, degree, bonded, voronoi)
+    style = HexOrder(cutoff, types, nnn, degree, bonded, voronoi, weighted)
     summary = ""
 
     def results() -> Iterator[HexOrderResult]:

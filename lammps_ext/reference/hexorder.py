@@ -150,8 +150,11 @@ def _choose(
             order.values[rows[tied[better]]] = value[better]
 
 
-def voronoi_pairs(atoms: Snapshot) -> Pairs:
-    """The atoms whose Voronoi cells in the xy plane share an edge, and not just a corner."""
+def voronoi_edges(atoms: Snapshot) -> tuple[Pairs, Floats]:
+    """The atoms whose Voronoi cells in the xy plane share an edge, and not just a corner, and the edges' lengths.
+
+    At a free surface, some lengths are infinite.
+    """
     from scipy.spatial import QhullError, Voronoi
 
     atoms.require_finite()
@@ -175,12 +178,29 @@ def voronoi_pairs(atoms: Snapshot) -> Pairs:
         reach *= 2
     if len(np.unique(ends[ends < len(atoms)])) < len(atoms):
         raise InputError("two atoms share x and y, so their Voronoi cells are not defined")
-    edges = ends[~bounded | (norms(np.diff(diagram.vertices[corners], axis=1)[:, 0]) > 1e-9 * spacing)]
+    lengths = np.where(bounded, norms(np.diff(diagram.vertices[corners], axis=1)[:, 0]), math.inf)
+    is_edge = lengths > 1e-9 * spacing
+    edges, lengths = ends[is_edge], np.tile(lengths[is_edge], 2)
     i, image = np.concatenate([edges, edges[:, ::-1]]).T
     d = points[image] - points[i]
-    return Pairs(i, owners[image], d, norms(d))[i < len(atoms)]
+    return Pairs(i, owners[image], d, norms(d))[i < len(atoms)], lengths[i < len(atoms)]
 
 
 def over_pairs(atoms: Snapshot, pairs: Pairs, degree: int, members: Bools) -> Order:
     """Over given neighbours, as far as they are `members`."""
     return _mean(atoms, iter([pairs[members[pairs.j]]]), degree)
+
+
+def over_edges(atoms: Snapshot, pairs: Pairs, lengths: Floats, degree: int, members: Bools) -> Order:
+    """The sum of l_ij exp(i n theta_ij) over that of l_ij, the `lengths` of the Voronoi edges shared with `members`.
+
+    An atom whose cell is open has no such mean: it gets 0, and no neighbours.
+    """
+    is_open = np.zeros(len(atoms), bool)
+    is_open[pairs.i[np.isinf(lengths)]] = True
+    counted = members[pairs.j] & ~is_open[pairs.i]
+    pairs, lengths = pairs[counted], lengths[counted]
+    perimeters = np.bincount(pairs.i, lengths, len(atoms))
+    values = np.zeros(len(atoms), complex)
+    np.add.at(values, pairs.i, lengths / perimeters[pairs.i] * _phases(pairs.d, degree))
+    return over_pairs(atoms, pairs, degree, members)._replace(values=values)

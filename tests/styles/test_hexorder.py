@@ -100,7 +100,8 @@ import freud, numpy as np
 given = np.load("given.npz")
 system = freud.box.Box(*given["lengths"][:2], is2D=True), given["points"]
 queries = [{"r_max": 1.6}, {"num_neighbors": 6}, freud.locality.Voronoi().compute(system).nlist]
-orders = [freud.order.Hexatic(6) for _ in queries]
+orders = [freud.order.Hexatic(6) for _ in queries] + [freud.order.Hexatic(6, weighted=True)]
+queries.append(queries[-1])
 for order, query in zip(orders, queries):
     order.compute(system, query)
 np.save("freud.npy", [order.particle_order for order in orders])
@@ -113,7 +114,7 @@ def test_freud_agrees():
     points = atoms.box.wrap(atoms.positions)[0] - atoms.box.lengths * [0.5, 0.5, 0]
     np.savez("given.npz", lengths=atoms.box.lengths, points=points)
     subprocess.run([sys.executable, "-c", FREUD], check=True)
-    styles = HexOrder(1.6), HexOrder(), HexOrder(voronoi=True)
+    styles = HexOrder(1.6), HexOrder(), HexOrder(voronoi=True), HexOrder(voronoi=True, weighted=True)
     assert_close([style(atoms).values[:, 0] for style in styles], np.load("freud.npy"), 3e-5)
 
 
@@ -123,6 +124,32 @@ def test_voronoi_neighbours():
     assert_close(square.values, 1)
     with pytest.raises(InputError, match="share x and y"):
         HexOrder(voronoi=True)(crystals.sc(1.0).build(3))
+
+
+def test_weights_keep_the_order_of_a_noisy_square_lattice():
+    square = crystals.sc(1.0).build([10, 10, 1])
+    noise = np.random.default_rng(0).uniform(-0.001, 0.001, (100, 3)) * [1, 1, 0]
+    io.write_data(square.replace(positions=square.positions + noise, masses=[1]), "square.data")
+    assert abs(HexOrder(voronoi=True, degree=4)(io.read_snapshot("square.data")).values).mean() < 0.5
+    cli("hexorder", "square.data", "--voronoi", "--weighted", "--degree", "4", "-o", "q4.npz")
+    with np.load("q4.npz") as saved:
+        assert abs(saved["values"]).min() > 0.99
+    with pytest.raises(InputError, match="needs voronoi"):
+        HexOrder(1.5, weighted=True)
+
+
+def test_the_weights_of_a_rectangular_cell():
+    """Neighbours along x share edges of length 2, and those along y, of the same type, edges of length 1."""
+    x, y = np.mgrid[:4, :4].reshape(2, -1)
+    positions = np.column_stack([x + 0.5, 2 * y + 1, 0 * x])
+    atoms = Snapshot(box=Box((0, 0, -1), (4, 8, 1), dimension=2), positions=positions, types=1 + x % 2)
+    style = HexOrder(types=["*", 1], degree=2, voronoi=True, weighted=True)
+    assert_close(style(atoms).values[:, 0], (4 - 2) / 6)
+    assert_close(style(atoms).values[:, 1], np.where(x % 2, 1, -1))
+    ribbon = style(atoms.replace(box=Box((0, 0, -1), (4, 8, 1), periodic=(True, False, True), dimension=2)))
+    inside = (y > 0) & (y < 3)
+    assert_close(ribbon.values[:, 0], inside / 3)
+    assert ribbon.counts[:, 0].tolist() == (4 * inside).tolist()
 
 
 def test_the_global_order_and_its_correlation():

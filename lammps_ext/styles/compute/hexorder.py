@@ -43,7 +43,8 @@ class HexOrder(Compute):
 
     - with `cutoff` alone, all atoms nearer than that;
     - with `nnn`, that many nearest ones (6 if there is no cutoff either). An atom with fewer within the cutoff gets 0;
-    - with `voronoi`, those whose cells in the xy plane share an edge with the atom's.
+    - with `voronoi`, those whose cells in the xy plane share an edge with the atom's. With `weighted` too, each
+      counts by the length of that edge, and an atom whose cell is open, at a free surface, gets 0.
 
     Each of `types` (2, "2*4", "*" or a label) gives one value, from neighbours of those types alone. Pairs that
     `special_bonds` excludes are no neighbours, unless `bonded`. Nor is an atom with the same x and y.
@@ -60,6 +61,7 @@ class HexOrder(Compute):
     degree: int = 6
     bonded: bool = False
     voronoi: bool = False
+    weighted: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -72,6 +74,8 @@ class HexOrder(Compute):
             settle(self, cutoff=real("the cutoff", self.cutoff, 0, strict=True))
         if self.voronoi and (self.cutoff or self.nnn):
             raise InputError("Voronoi neighbours take no cutoff and no nnn")
+        if self.weighted and not self.voronoi:
+            raise InputError("the weights are the lengths of Voronoi edges, so weighted needs voronoi too")
         if self.nnn is not None or not (self.cutoff or self.voronoi):
             settle(self, nnn=whole("nnn", 6 if self.nnn is None else self.nnn, 1))
         if (self.nnn or 0) > MAX_NNN:
@@ -183,11 +187,13 @@ class HexOrder(Compute):
     ) -> HexOrderResult:
         """The same by plain NumPy. Of equidistant neighbours, those are chosen that come `closest_to` given values."""
         mask, selected, around = self._prepared(atoms, group, around)
-        pairs = plain.voronoi_pairs(atoms) if self.voronoi else None
+        edges = plain.voronoi_edges(atoms) if self.voronoi else None
         orders = []
         for column, members in enumerate(selected[atoms.types].T):
-            if pairs is not None:
-                orders.append(plain.over_pairs(atoms, pairs, self.degree, members))
+            if edges is not None and self.weighted:
+                orders.append(plain.over_edges(atoms, *edges, self.degree, members))
+            elif edges is not None:
+                orders.append(plain.over_pairs(atoms, edges[0], self.degree, members))
             elif self.nnn:
                 target = None if closest_to is None else closest_to[:, column]
                 orders.append(plain.nearest(atoms, self.nnn, self._limit(atoms), self.degree, members, around, target))
