@@ -118,16 +118,19 @@ def test_lammps_misses_pairs_of_types_with_a_short_cutoff(sim1):
 
 @pytest.mark.parametrize("late", ["deform 1 x erate 1", "press/berendsen iso 9 9 0.1"])
 def test_ghosts_that_a_fix_left_behind_are_no_false_alarm(sim1, late):
-    sim1.command(f"{SYSTEM}fix late all {late}\ncompute g all rdf 50 cutoff 2\ncompute c all cluster/atom 1.0\nrun 5")
-    assert not np.allclose(sim1.compute("g")[:, 1:2], Rdf(50, cutoff=2)(sim1.snapshot()).g)
+    sim1.command(SYSTEM.replace("prism 0 4 0 4 0 4 1 0 -1", "block 0 4 0 4 0 4"))
+    sim1.command("compute g all rdf 50 cutoff 2\ncompute c all cluster/atom 1.0")
+    sim1.command(f"fix late all {late}\nfix mean all ave/time 5 1 5 c_g[*] mode vector\nrun 5")
+    assert not np.allclose(sim1.fix("mean")[:, 1:2], Rdf(50, cutoff=2)(sim1.snapshot()).g)
     assert {check.status for check in check_computes(LiveView(sim1.session)).checks} == {"agrees"}
 
 
 def test_counts_of_types_that_lammps_has_not_renewed(sim1):
     sim1.command(SYSTEM + "compute old all rdf 9 1 2\ncompute new all rdf 9 1 2\ncompute_modify new dynamic/dof yes")
-    sim1.command("fix swap all atom/swap 1 20 7 1.0 types 1 2 semi-grand yes mu 0 0 ke no\nset group all charge 0")
+    sim1.command("fix swap all atom/swap 1 20 7 1.0 types 1 2 semi-grand yes mu 0 9 ke no\nset group all charge 0")
     start = sim1.snapshot()
-    sim1.run(2)
+    sim1.run(3)
+    assert np.any(sim1.snapshot().types != start.types)
     differing = [check for check in check_computes(LiveView(sim1.session, start)).checks if check.status != "agrees"]
     assert {(check.name, "dynamic/dof" in check.reason) for check in differing} == {("old", True)}
 

@@ -130,7 +130,7 @@ class Rdf(Analysis[RadialDistribution]):
         Parameters
         ----------
         frames
-            Snapshots, such as those of `Simulation.frames`, or a file. One frame is held at a time.
+            Snapshots, or a file that `io.read_frames` reads. One frame is held at a time.
         group
             True or False for each atom, in every frame. By default all atoms.
         """
