@@ -11,11 +11,9 @@ from lammps_ext.plot.xrd import draw_powder, powder
 __all__ = [
     "correlations",
     "draw_pattern",
-    "hexorder_map",
-    "msd",
-    "pattern",
     "draw_powder",
     "hexorder_map",
+    "msd",
     "pattern",
     "powder",
     "radial_profile",
@@ -24,10 +22,6 @@ __all__ = [
     "thermo",
 ]
 from lammps_ext.plot.radial_distribution import rdf
-from lammps_ext.plot.radial_distribution import rdf
-from lammps_ext.plot.saed import draw_pattern, pattern, radial_profile
-from lammps_ext.plot.sweeps import sweep
-from lammps_ext.plot.thermo import thermo
 
 __all__ = [
     "correlations",

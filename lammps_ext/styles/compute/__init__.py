@@ -19,6 +19,7 @@ from lammps_ext.styles.compute.ke_atom import KeAtom, KineticEnergies
 from lammps_ext.styles.compute.msd import MeanSquareDisplacement, Msd
 from lammps_ext.styles.compute.pe import Pe
 from lammps_ext.styles.compute.pressure import Pressure, PressureTensor
+from lammps_ext.styles.compute.rdf import RadialDistribution, Rdf
 from lammps_ext.styles.compute.saed import Saed
 from lammps_ext.styles.compute.series import Diffusion, MsdSeries, VacfSeries
 from lammps_ext.styles.compute.temp import Temp, Temperature
@@ -92,6 +93,7 @@ __all__ = [
     "ReduceRegion",
     "Reduced",
     "RadialDistribution",
+    "RadiusOfGyration",
     "Rdf",
     "Saed",
     "Temp",
