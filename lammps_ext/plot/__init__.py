@@ -3,6 +3,7 @@
 from lammps_ext.plot.figures import save
 from lammps_ext.plot.hexorder import correlations, hexorder_map
 from lammps_ext.plot.msd import msd
+from lammps_ext.plot.radial_distribution import rdf
 from lammps_ext.plot.saed import draw_pattern, pattern, radial_profile
 from lammps_ext.plot.sweeps import sweep
 from lammps_ext.plot.thermo import thermo
@@ -16,18 +17,6 @@ __all__ = [
     "msd",
     "pattern",
     "powder",
-    "radial_profile",
-    "save",
-    "sweep",
-    "thermo",
-]
-from lammps_ext.plot.radial_distribution import rdf
-
-__all__ = [
-    "correlations",
-    "draw_pattern",
-    "hexorder_map",
-    "pattern",
     "radial_profile",
     "rdf",
     "save",

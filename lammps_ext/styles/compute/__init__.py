@@ -6,12 +6,16 @@ from lammps_ext.model.xrd_pattern import XrdPattern
 from lammps_ext.styles.compute.analysis import Analysis
 from lammps_ext.styles.compute.angle_local import AngleLocal
 from lammps_ext.styles.compute.base import Compute
+from lammps_ext.styles.compute.bins import Bins
+from lammps_ext.styles.compute.chunk_atom import ChunkAtom, Chunks
 from lammps_ext.styles.compute.cluster import Cluster, Clusters
 from lammps_ext.styles.compute.com import CentreOfMass, Com
+from lammps_ext.styles.compute.com_chunk import ChunkCentres, ComChunk
 from lammps_ext.styles.compute.coord import Coord
 from lammps_ext.styles.compute.dipole import Dipole, DipoleMoment
 from lammps_ext.styles.compute.displace_atom import DisplaceAtom, Displacements
 from lammps_ext.styles.compute.gyration import Gyration, RadiusOfGyration
+from lammps_ext.styles.compute.gyration_chunk import ChunkGyration, GyrationChunk
 from lammps_ext.styles.compute.hexorder import HexOrder
 from lammps_ext.styles.compute.hexorder_result import HexOrderResult
 from lammps_ext.styles.compute.ke import Energy, Ke
@@ -20,6 +24,7 @@ from lammps_ext.styles.compute.msd import MeanSquareDisplacement, Msd
 from lammps_ext.styles.compute.pe import Pe
 from lammps_ext.styles.compute.pressure import Pressure, PressureTensor
 from lammps_ext.styles.compute.rdf import RadialDistribution, Rdf
+from lammps_ext.styles.compute.reduce import Reduce, Reduced, ReduceRegion
 from lammps_ext.styles.compute.saed import Saed
 from lammps_ext.styles.compute.series import Diffusion, MsdSeries, VacfSeries
 from lammps_ext.styles.compute.temp import Temp, Temperature
@@ -29,28 +34,6 @@ from lammps_ext.styles.compute.temp_region import TempRegion
 from lammps_ext.styles.compute.temp_sphere import TempSphere
 from lammps_ext.styles.compute.vacf import Vacf, VelocityCorrelation
 from lammps_ext.styles.compute.xrd import Xrd
-from lammps_ext.styles.compute.bins import Bins
-from lammps_ext.styles.compute.chunk_atom import ChunkAtom, Chunks
-from lammps_ext.styles.compute.com import CentreOfMass, Com
-from lammps_ext.styles.compute.com_chunk import ChunkCentres, ComChunk
-from lammps_ext.styles.compute.coord import Coord
-from lammps_ext.styles.compute.gyration_chunk import ChunkGyration, GyrationChunk
-from lammps_ext.styles.compute.hexorder import HexOrder
-from lammps_ext.styles.compute.hexorder_result import HexOrderResult
-from lammps_ext.styles.compute.ke import Energy, Ke
-from lammps_ext.styles.compute.ke_atom import KeAtom, KineticEnergies
-from lammps_ext.styles.compute.pe import Pe
-from lammps_ext.styles.compute.pressure import Pressure, PressureTensor
-from lammps_ext.styles.compute.reduce import Reduce, Reduced, ReduceRegion
-from lammps_ext.styles.compute.saed import Saed
-from lammps_ext.styles.compute.temp import Temp, Temperature
-from lammps_ext.styles.compute.temp_com import TempCom
-from lammps_ext.styles.compute.temp_partial import TempPartial
-from lammps_ext.styles.compute.temp_region import TempRegion
-from lammps_ext.styles.compute.temp_sphere import TempSphere
-from lammps_ext.styles.compute.cluster import Cluster, Clusters
-from lammps_ext.styles.compute.rdf import RadialDistribution, Rdf
-from lammps_ext.styles.compute.saed import Saed
 
 __all__ = [
     "Analysis",
@@ -88,13 +71,12 @@ __all__ = [
     "Powder",
     "Pressure",
     "PressureTensor",
-    "RadiusOfGyration",
-    "Reduce",
-    "ReduceRegion",
-    "Reduced",
     "RadialDistribution",
     "RadiusOfGyration",
     "Rdf",
+    "Reduce",
+    "ReduceRegion",
+    "Reduced",
     "Saed",
     "Temp",
     "TempCom",
