@@ -40,7 +40,8 @@ def glass() -> Snapshot:
             mass 1 58.69
             pair_style morse 4.5
             pair_coeff * * 0.3 1.6 2.55
-            minimize 0 0 150 300
+            pair_modify shift yes
+            minimize 1e-6 0 5000 50000
         """)
         return sim.snapshot()
 
@@ -49,9 +50,9 @@ if __name__ == "__main__":
     style = compute.Xrd(1.5418, ["Ni"], two_theta=(20, 110))
     powders = {
         "Crystal": style(crystals.fcc(A).build(10)).powder(),
-        "Polycrystal of six grains": style(polycrystal()).powder(0.5),
-        "Particle, 4 nm across": style(Snapshot(Box([-50] * 3, [50] * 3), ball(20))).powder(0.5),
-        "Glass": style(glass()).powder(2.5),
+        "Polycrystal of six grains": style(polycrystal()).powder(),
+        "Particle, 4 nm across": style(Snapshot(Box([-50] * 3, [50] * 3), ball(20))).powder(),
+        "Glass": style(glass()).powder(),
     }
     figure = new_figure(11, 6.4)
     for axes, (title, powder) in zip(figure.subplots(2, 2).flat, powders.items(), strict=True):

@@ -30,7 +30,7 @@ _LISTED = 12
 @click.option("--c", nargs=3, type=float, default=(1, 1, 1), metavar="A B C", help="Scales the spacing. [1 1 1]")
 @click.option("--manual", is_flag=True, help="Take --c as the spacing itself, in 1/Angstrom.")
 @click.option("--lp/--no-lp", default=True, help="Apply the Lorentz-polarization factor. [on]")
-@click.option("--fwhm", type=float, default=0.3, metavar="W", help="The width that peaks get, in degrees. [0.3]")
+@click.option("--fwhm", type=float, metavar="W", help="The width that a node gets, in degrees. [to suit the mesh]")
 @click.option("--step", type=float, default=0.02, metavar="S", help="The width of a bin, in degrees. [0.02]")
 @click.option("--lattice", multiple=True, metavar="KIND A [C]", help="For hkl: fcc 3.52, hcp 3.21 5.21. [recognised]")
 @click.option("--peaks", type=Path, metavar="FILE", callback=writable, help="Also write the peaks as CSV.")
@@ -38,7 +38,7 @@ _LISTED = 12
 def command(
     output: Path,
     elements: tuple[str, ...],
-    fwhm: float,
+    fwhm: float | None,
     step: float,
     lattice: tuple[str, ...],
     peaks: Path | None,
@@ -53,7 +53,7 @@ def command(
 
     style = Xrd(elements=elements or None, **{name: more.pop(name) for name in _SETTINGS})
     cell = unit_cell(" ".join(lattice)) if lattice else None
-    check_widths(fwhm, step, style.limits[1] - style.limits[0])
+    check_widths(fwhm or 0, step, style.limits[1] - style.limits[0])
     ending(output, export.ENDINGS)
 
     def frames() -> Iterator[Snapshot]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -109,6 +110,23 @@ def output_of(instance: Instance, category: str, name: str, shape: Shape | None 
         if (value := getattr(source, candidate)()) is not None:
             return value
     raise InputError(f"{category} {name} has no {shape or 'output'} values")
+
+
+def declare_rows(instance: Instance, computes: Sequence[str], rows: int) -> None:
+    """Give vector computes a number of array rows, which LAMMPS leaves unset and `fix ave/histo/weight` compares.
+
+    Where that number is kept, beside the vector's length, is measured on a compute that has both.
+    """
+    with instance.scratch() as scratch:
+        scratch.commands(["region box block 0 9 0 9 0 9", "create_box 1 box", "create_atoms 1 single 0 0 0"])
+        scratch.commands(["mass 1 1", "compute kind all chunk/atom type", "compute both all temp/chunk kind temp"])
+        scratch.command("run 0 post no")
+        both = _Source(scratch, "compute", "both")
+        of_rows, of_length = both.address(_GLOBAL, _SIZE_ROWS), both.address(_GLOBAL, _SIZE_VECTOR)
+    for name in computes:
+        length = _Source(instance, "compute", name).address(_GLOBAL, _SIZE_VECTOR)
+        if length and of_rows and of_length:
+            ctypes.c_int.from_address(length + of_rows - of_length).value = rows
 
 
 def variable_value(instance: Instance, name: str, group: str = "all") -> Value:

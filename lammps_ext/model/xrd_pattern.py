@@ -8,8 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from lammps_ext.model.arrays import Array, Floats
+from lammps_ext.model.arrays import Array, Floats, norms
 from lammps_ext.model.powder import FWHM, STEP, Powder, powder_of
+
+#: A node that outshines all around it so many times is a peak of its own.
+_SHARP = 50
 
 
 def sines(indices: Array, basis: Floats, wavelength: float) -> Floats:
@@ -71,17 +74,29 @@ class XrdPattern:
         theta = np.arcsin(np.minimum(sines(self.indices, self.basis, self.wavelength), 1))
         return np.asarray(theta * (2 if self.radians else 360 / math.pi))
 
-    def powder(self, fwhm: float = FWHM, step: float = STEP) -> Powder:
+    def powder(self, fwhm: float | None = None, step: float = STEP) -> Powder:
         """The pattern of a powder of this sample: the nodes' intensities, summed by their angle.
 
         Parameters
         ----------
         fwhm
-            The full width at half maximum of the Gaussian that each node is spread over, in degrees of 2 theta; 0.3 by
-            default. With 0 the result is a plain histogram. A glass or a liquid needs about the angle from node to
-            node, which is 57 wavelength / L for a box of the length L.
+            The full width at half maximum of the Gaussian that each node is spread over, in degrees of 2 theta. With 0
+            the result is a plain histogram. By default it is 0.3 for a crystal that is periodic in its box, and else
+            wide enough to hide the mesh.
         step
             The width of a bin in degrees, 0.02 by default. It is adjusted so that whole bins fill the range.
         """
         degrees = np.degrees(self.two_theta) if self.radians else self.two_theta
+        fwhm = self._natural_width() if fwhm is None else fwhm
         return powder_of(degrees, self.intensity, self.wavelength, self.limits, fwhm, step)
+
+    def _natural_width(self) -> float:
+        """A peak that covers several nodes would show them as ripples, unless each is spread as far as the next."""
+        if not len(self):
+            return FWHM
+        top = self.intensity.argmax()
+        around = np.abs(self.indices - self.indices[top]).max(axis=1) == 1
+        if self.intensity[around].max(initial=0) <= self.intensity[top] / _SHARP:
+            return FWHM
+        theta = math.radians(sum(self.limits) / 4)
+        return max(FWHM, 1.3 * math.degrees(self.wavelength * float(norms(self.basis).max()) / math.cos(theta)))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import partial
 
 import numpy as np
 
@@ -34,7 +33,7 @@ def amplitudes(k: Floats, positions: Mapping[str, Floats], coarse: bool, factor:
 
     `factor` replaces the scattering factors of electrons.
     """
-    factor = factor or partial(scattering_factor, coarse=coarse)
+    factor = factor or (lambda symbol, s_squared: scattering_factor(symbol, s_squared, coarse))
     total = np.zeros(len(k), complex)
     for symbol, r in positions.items():
         step = max(_BLOCK // max(len(r), 1), 1)

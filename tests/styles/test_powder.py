@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import cli, write
 
-from lammps_ext import InputError, compute, crystals, plot
+from lammps_ext import Box, InputError, Snapshot, compute, crystals, plot
 from lammps_ext.export.xrd import write_xy
 from lammps_ext.io.dump import format_frame
 from lammps_ext.model import xray
@@ -18,7 +18,7 @@ def nickel():
     return STYLE(crystals.fcc(3.52).build(3))
 
 
-@pytest.mark.parametrize("fwhm", [0, 0.3])
+@pytest.mark.parametrize("fwhm", [0, None])
 def test_the_peaks_of_nickel_obey_braggs_law(nickel, fwhm):
     peaks = nickel.powder(fwhm).peaks()
     assert [peak.hkl for peak in peaks] == [(hkl,) for hkl in PLANES]
@@ -28,7 +28,7 @@ def test_the_peaks_of_nickel_obey_braggs_law(nickel, fwhm):
     lp = (1 + np.cos(2 * theta) ** 2) / (np.cos(theta) * np.sin(theta) ** 2)
     areas = np.array([8, 6, 12, 24, 8]) * lp * 108 * xray.scattering_factor("Ni", 1 / (2 * d) ** 2) ** 2
     np.testing.assert_allclose([peak.area for peak in peaks], areas, rtol=1e-6)
-    assert peaks[0].fwhm == pytest.approx(fwhm or 0.02, rel=0.01)
+    assert peaks[0].fwhm == pytest.approx(0.02 if fwhm == 0 else 0.3, rel=0.01)
 
 
 def test_radians_give_the_same_powder(nickel):
@@ -40,6 +40,14 @@ def test_radians_give_the_same_powder(nickel):
 def test_spreading_loses_nothing_at_the_ends(nickel):
     powder = nickel.powder(fwhm=5)
     assert powder.intensity.sum() * powder.step == pytest.approx(nickel.intensity.sum(), rel=1e-12)
+
+
+def test_a_particle_has_broad_peaks_and_no_ripples_of_the_mesh():
+    positions = crystals.fcc(3.52).build(10).positions - 17.6
+    ball = Snapshot(Box([-25] * 3, [25] * 3), positions[np.linalg.norm(positions, axis=1) < 16])
+    peaks = compute.Xrd(1.5418, ["Ni"], (35, 85))(ball).powder().peaks(lattice="fcc 3.52")
+    assert [peak.hkl for peak in peaks] == [(hkl,) for hkl in PLANES[:3]]
+    assert peaks[0].fwhm > 3
 
 
 def test_rounding_errors_are_no_peaks():

@@ -79,7 +79,7 @@ def test_nodes_on_the_ends_of_the_range(sim1, two_theta):
 def test_every_atom_and_ion(sim1):
     sim1.command("units metal\nregion b block 0 9 0 9 0 9\ncreate_box 1 b\ncreate_atoms 1 single 1 2 3\nmass 1 1")
     off = set()
-    for symbol in set(xray.scatterers()) - {"H1-", "O2-", "K1+", "Co3+"}:
+    for symbol in set(xray.scatterers()) - {"Hsds", "H1-", "O2-", "K1+", "Co3+"}:
         style = Xrd(0.5, [symbol], (1, 170), (0.05, 9, 9), lp=False, manual=True)
         sim1.command(f"{style.commands()[0]}\nrun 0 post no" if symbol not in OTHER_FACTORS else "")
         if symbol in OTHER_FACTORS:
@@ -97,7 +97,7 @@ def test_forward_scattering_counts_the_electrons():
     from ase.data import atomic_numbers
 
     for symbol in set(xray.scatterers()) - {"He1-"}:
-        atom = symbol.removesuffix("val").rstrip("123456+-")
+        atom = symbol.removesuffix("val").removesuffix("sds").rstrip("123456+-")
         charge = int(symbol[-1] + symbol[-2]) if symbol[-1] in "+-" else 0
         assert xray.scattering_factor(symbol, np.zeros(1))[0] == pytest.approx(atomic_numbers[atom] - charge, abs=0.1)
 
@@ -202,12 +202,14 @@ class TestScripts:
         sim1.command(f"{NICKEL}{MOVING}variable early equal max(c_x[2])\n{PATTERN} fast")
         sim1.command("thermo_style custom step v_early c_x[5][1] c_x[6][*]\nthermo 2")
         sim1.command("fix mean all ave/time 1 1 4 c_x[*] mode vector\nfix p all print 3 'c_x[1] $(c_x[5][2])' file p")
+        sim1.command("fix h all ave/histo/weight 1 1 4 20 80 6 c_x[1] c_x[2] mode vector")
         thermo = sim1.run(4)
         sim1.command("variable now equal $(c_x[5][2])")
         last = Xrd.parse(PATTERN).reference(sim1.snapshot())
         found = [thermo[name][-1] for name in ("v_early", "c_x[5][1]", "c_x[6][2]")] + [sim1.variable("now")]
         np.testing.assert_allclose(found, [last.intensity.max(), last.two_theta[4], *last.intensity[[5, 4]]], 1e-7)
         np.testing.assert_allclose(sim1.fix("mean").T, [last.two_theta, last.intensity], atol=1e-6)
+        assert sum(sim1.fix("h")[:, 1]) == pytest.approx(last.intensity.sum())
         assert Path("p").read_text().splitlines()[-1].startswith("c_x[1] ")
         sim1.command("clear")
         sim1.command(f"{NICKEL}compute x all com\nthermo_style custom step c_x[1]\nrun 0")

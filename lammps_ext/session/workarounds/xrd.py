@@ -9,7 +9,7 @@ from lammps_ext.engine.atoms import current_box
 from lammps_ext.engine.columns import respelled
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.saed import XrdWork
-from lammps_ext.engine.values import output_of
+from lammps_ext.engine.values import declare_rows, output_of
 from lammps_ext.errors import InputError
 from lammps_ext.model import xray
 from lammps_ext.model.command import Command, render
@@ -38,6 +38,7 @@ def _install(instance: Instance, style: Xrd) -> None:
         instance.lmp.fix_external_set_vector_length(fix, length)
         instance.command(f"compute {column} {style.group} slice 1 {length} 1 f_{fix}")
     instance.command(f"compute {style.id} {style.group} property/atom id")  # holds the ID, and has no global values
+    declare_rows(instance, columns, len(work.nodes))
     instance.arrays[style.id] = columns
 
 

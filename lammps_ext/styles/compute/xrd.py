@@ -34,7 +34,7 @@ _ACCURACY = 1e-12
 #: Beyond this sin theta, which is 2 theta = 179.5 degrees, rounding in |K| shows in the angle and in Lp.
 _BACKWARDS = math.sin(math.radians(179.5 / 2))
 #: LAMMPS's factors for these are not those of the International Tables. They explain a difference, and excuse none.
-OTHER_FACTORS = ("H", "Li", "Li1+", "O1-", "Co", "Sr2+", "Y3+", "Ru", "Tm", "Tl3+", "Bi5+")
+OTHER_FACTORS = ("Li", "Li1+", "O1-", "Co", "Sr2+", "Y3+", "Ru", "Tm", "Tl3+", "Bi5+")
 
 
 @register("xrd")
