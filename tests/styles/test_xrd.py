@@ -209,7 +209,7 @@ class TestScripts:
         found = [thermo[name][-1] for name in ("v_early", "c_x[5][1]", "c_x[6][2]")] + [sim1.variable("now")]
         np.testing.assert_allclose(found, [last.intensity.max(), last.two_theta[4], *last.intensity[[5, 4]]], 1e-7)
         np.testing.assert_allclose(sim1.fix("mean").T, [last.two_theta, last.intensity], atol=1e-6)
-        assert sum(sim1.fix("h")[:, 1]) == pytest.approx(last.intensity.sum())
+        assert sim1.fix("h")[0] == pytest.approx(last.intensity.sum())
         assert Path("p").read_text().splitlines()[-1].startswith("c_x[1] ")
         sim1.command("clear")
         sim1.command(f"{NICKEL}compute x all com\nthermo_style custom step c_x[1]\nrun 0")
