@@ -142,3 +142,13 @@ def test_checking_changes_no_output(sim1, tmp_path):
     assert not report.having("differs")
     for fix in "abc":
         assert (tmp_path / f"checked.{fix}").read_text() == (tmp_path / f"plain.{fix}").read_text()
+
+
+def test_an_empty_group_has_no_compressed_chunks(sim1):
+    sim1.command(f"""{CRYSTAL}
+        group none empty
+        compute a none chunk/atom molecule compress yes
+        compute b none chunk/atom molecule
+        compute c all gyration/chunk a tensor
+        run 0""")
+    assert {check.status for check in compute_checks(sim1)} == {"agrees"}

@@ -271,13 +271,12 @@ class ChunkAtom(Analysis[Chunks]):
 
     def _by_label(self, view: View, members: Bools) -> Chunks:
         atoms, labels = view.atoms, self._labels(view)
-        count = atoms.ntypes if self.by == "type" else int(labels[members].max(initial=0))
+        count = atoms.ntypes if self.by == "type" else int(labels[members].max(initial=1))
         if self.compress:
             within = labels <= self.limit if self.limit_first else True
             labels, count = _compressed(labels, members & (labels > 0) & within)
         if self.limit:
             count = self.limit if self.exact else min(count, self.limit)
-        count = max(count, 1)
         numbers = np.where((labels >= 1) & (labels <= count), labels, count if self.discard == "no" else 0)
         return Chunks(atoms.ids, numbers * members, count, atoms.units)
 
@@ -295,9 +294,9 @@ def _size(grid: Sequence[Layers]) -> int:
 
 
 def _compressed(numbers: Ints, counted: Bools) -> tuple[Ints, int]:
-    """The rank of each counted number among them, or 0, and how many chunks that makes. There is always one."""
+    """The rank of each counted number among them, or 0, and how many chunks that makes."""
     used = np.unique(numbers[counted])
-    return np.where(counted, np.searchsorted(used, numbers) + 1, 0), max(len(used), 1)
+    return np.where(counted, np.searchsorted(used, numbers) + 1, 0), len(used)
 
 
 def _take(words: list[str], count: int, owner: str) -> list[str]:

@@ -55,7 +55,7 @@ class GyrationChunk(PerChunk[ChunkGyration]):
 
     def of_chunks(self, view: View, chunks: Chunks) -> ChunkGyration:
         positions = view.atoms.unwrapped
-        offsets = positions - self.mean(view, chunks, positions)[chunks.chunk - 1]
+        offsets = positions - np.vstack([np.zeros(3), self.mean(view, chunks, positions)])[chunks.chunk]
         tensor = self.mean(view, chunks, offsets[:, [0, 1, 2, 0, 0, 1]] * offsets[:, [0, 1, 2, 1, 2, 2]])
         return ChunkGyration(_radius(tensor), tensor if self.tensor else None, view.atoms.units)
 
@@ -70,7 +70,7 @@ class GyrationChunk(PerChunk[ChunkGyration]):
         scale, rows = float(np.abs(view.atoms.unwrapped).max(initial=0)), ("chunk", np.arange(1, chunks.count + 1))
         if ours.tensor is None:
             return Expected(ours.radius, scale, "vector", "radius", rows=rows, lammps=theirs.radius, note=ON_A_COPY)
-        scale *= max(ours.radius.max(), 1e-8 * scale)  # the offsets may be mere rounding
+        scale *= max(ours.radius.max(initial=0), 1e-8 * scale)  # the offsets may be mere rounding
         return Expected(ours.tensor, scale, "array", "tensor", rows=rows, lammps=theirs.tensor, note=ON_A_COPY)
 
     @classmethod
