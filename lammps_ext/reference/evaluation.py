@@ -34,6 +34,9 @@ class Evaluation:
     measured against, and `slack` bounds the error of the approximations in `notes`. `borderline` counts pairs
     that lie on their cutoff. `unbooked_energy` is the part of the energy that LAMMPS does not book under the style
     itself: a tail correction, or the 1-4 terms of a dihedral. `coulomb_energy` is the part that is electrostatic.
+
+    `virials` is there only if `ForceSettings.atom_virials` asked for it. It has a row for each atom, with an equal
+    share of each term that the atom is in, and no tail correction. Its scale and slack are named "virial/atom".
     """
 
     ids: Ints
@@ -49,6 +52,7 @@ class Evaluation:
     borderline: int = 0
     unbooked_energy: float = 0.0
     coulomb_energy: float = 0.0
+    virials: Floats | None = None
 
     @property
     def aside(self) -> float:
@@ -62,6 +66,7 @@ class Evaluation:
         amounts = ("energy", "energies", "forces", "virial", "unbooked_energy", "coulomb_energy")
         return replace(
             self,
+            virials=None if self.virials is None else factor * self.virials,
             scales={name: abs(factor) * size for name, size in self.scales.items()},
             slack={name: abs(factor) * size for name, size in self.slack.items()},
             **{name: factor * getattr(self, name) for name in amounts},
@@ -101,7 +106,8 @@ def _finite(sizes: Floats) -> Floats:
 class _Sizes:
     """Sums of magnitudes, for each quantity."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, atom_virials: bool) -> None:
+        self.virials = np.zeros(count) if atom_virials else None
         self.energies, self.forces, self.virial = np.zeros(count), np.zeros(count), 0.0
 
     def add(self, atoms: list[Ints], energy: Floats, force: Floats, reach: Floats) -> None:
@@ -109,25 +115,33 @@ class _Sizes:
         for rows in atoms:
             np.add.at(self.energies, rows, share)
             np.add.at(self.forces, rows, force)
+            if self.virials is not None:
+                np.add.at(self.virials, rows, force * reach / len(atoms))
         self.virial += float(np.sum(force * reach))
 
     def absorb(self, other: _Sizes) -> None:
         self.energies += other.energies
         self.forces += other.forces
         self.virial += other.virial
+        if self.virials is not None and other.virials is not None:
+            self.virials += other.virials
 
     def totals(self) -> dict[str, float]:
         sizes = self.energies.sum(), self.energies.max(initial=0), self.forces.max(initial=0), self.virial
-        return dict(zip(QUANTITIES, map(float, sizes), strict=True))
+        totals = dict(zip(QUANTITIES, map(float, sizes), strict=True))
+        if self.virials is not None:
+            totals["virial/atom"] = float(self.virials.max(initial=0))
+        return totals
 
 
 class Tally:
-    """Adds terms up into an `Evaluation`."""
+    """Adds terms up into an `Evaluation`, which has each atom's virial too with `atom_virials`."""
 
-    def __init__(self, ids: Ints) -> None:
+    def __init__(self, ids: Ints, atom_virials: bool = False) -> None:
         self._ids = ids
         self._energies, self._forces, self._virial = np.zeros(len(ids)), np.zeros((3, len(ids))), np.zeros((3, 3))
-        self._scales, self._slack = _Sizes(len(ids)), _Sizes(len(ids))
+        self._virials = np.zeros((6, len(ids))) if atom_virials else None
+        self._scales, self._slack = _Sizes(len(ids), atom_virials), _Sizes(len(ids), atom_virials)
         self._clamped = 0
         self._uniform = self.unbooked_energy = self.coulomb_energy = 0.0
         self.terms = self.borderline = 0
@@ -163,11 +177,7 @@ class Tally:
                 self.borderline += coordinate.singular
         for rows in atoms:
             np.add.at(self._energies, rows, energy / len(atoms))
-        for rows, arm, pull in zip(atoms[1:], arms, pulls, strict=True):
-            for axis in range(3):
-                np.add.at(self._forces[axis], rows, pull[:, axis])
-                np.subtract.at(self._forces[axis], atoms[0], pull[:, axis])
-            self._virial += arm.T @ pull
+        self._add_pulls(atoms, arms, pulls)
         reach = np.max([norms(arm) for arm in arms], axis=0)
         self._scales.add(atoms, energy_scale, force_scale, reach)
         if energy_slack.any() or force_slack.any():
@@ -182,13 +192,21 @@ class Tally:
 
     def add_forces(self, atoms: list[Ints], arms: list[Floats], pulls: list[Floats], size: Floats) -> None:
         """Add a force on the end of each arm and its reaction on the first atom, from parts as large as `size`."""
+        self._add_pulls(atoms, arms, pulls)
+        self._scales.add(atoms, np.zeros(len(size)), size, np.max([norms(arm) for arm in arms], axis=0))
+        self.terms += len(size)
+
+    def _add_pulls(self, atoms: list[Ints], arms: list[Floats], pulls: list[Floats]) -> None:
         for rows, arm, pull in zip(atoms[1:], arms, pulls, strict=True):
             for axis in range(3):
                 np.add.at(self._forces[axis], rows, pull[:, axis])
                 np.subtract.at(self._forces[axis], atoms[0], pull[:, axis])
             self._virial += arm.T @ pull
-        self._scales.add(atoms, np.zeros(len(size)), size, np.max([norms(arm) for arm in arms], axis=0))
-        self.terms += len(size)
+        if self._virials is not None:
+            for component, a, b in zip(self._virials, _VIRIAL_ROWS, _VIRIAL_COLUMNS, strict=True):
+                share = sum(arm[:, a] * pull[:, b] for arm, pull in zip(arms, pulls, strict=True)) / len(atoms)
+                for rows in atoms:
+                    np.add.at(component, rows, share)
 
     def add_own(self, rows: Ints, energies: Floats, size: Floats | None = None) -> None:
         """Add an energy to each of some atoms, without any force. `size` is that of its parts, if it has some."""
@@ -211,6 +229,10 @@ class Tally:
         self._energies, self._forces = spread(self._energies), spread(self._forces.T).T
         for sizes in (self._scales, self._slack):
             sizes.energies, sizes.forces = spread(sizes.energies), spread(sizes.forces)
+            if sizes.virials is not None:
+                sizes.virials = spread(sizes.virials)
+        if self._virials is not None:
+            self._virials = np.array([spread(component) for component in self._virials])
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -221,6 +243,8 @@ class Tally:
         self._energies += other._energies
         self._forces += other._forces
         self._virial += other._virial
+        if self._virials is not None and other._virials is not None:
+            self._virials += other._virials
         self._scales.absorb(other._scales)
         self._slack.absorb(other._slack)
         self._clamped += other._clamped
@@ -257,4 +281,5 @@ class Tally:
             self.borderline,
             self.unbooked_energy,
             self.coulomb_energy,
+            None if self._virials is None else self._virials.T,
         )

@@ -80,6 +80,8 @@ class ForceSettings:
     needs_dihedral: bool = False
     list_weights: tuple[Weights, Weights] | None = None
     scale: float = 1.0
+    #: Whether the reference also gives each atom's share of the virial.
+    atom_virials: bool = False
     #: Epsilon, sigma and the two exponents that angle spica takes from the pair style, indexed by type.
     one_three: tuple[Floats, ...] | None = field(default=None, compare=False)
 

@@ -35,7 +35,7 @@ def settings_for(view: View, part: SubStyle) -> ForceSettings:
         as_lammps=False,
         type_pairs=part.type_pairs if part.hybrid else None,
         dielectric=to_float(view.script.latest.get("dielectric", ("1",))[0]),
-        g_ewald=3 / to_float(part.arguments[-1]) if "coul/long" in part.name or "tip4p/long" in part.name else None,
+        g_ewald=3 / to_float(part.arguments[-1]) if part.is_long_range else None,
         water_shape=water_shape(part, view.sub_styles),
     )
 

@@ -11,6 +11,7 @@ from lammps_ext.session.current import make_energy_current
 from lammps_ext.session.live_view import LiveView
 from lammps_ext.session.session import Session
 from lammps_ext.styles.compute.analysis import Analysis
+from lammps_ext.styles.traits import Trait
 
 R = TypeVar("R")
 _ID = "lammps_ext_evaluated"
@@ -30,6 +31,7 @@ def analyse(compute: Analysis[R], session: Session, method: str | None, add_shar
             return _of_lammps(compute, session)
         view = LiveView(session)
         if compute.needs_shares:
+            view.atom_virials = Trait.NEEDS_ATOM_VIRIALS in compute.traits
             add_shares(view)
         return compute.measure(view)
     except NotModelledError as error:

@@ -130,7 +130,7 @@ def force_settings(session: Session, atoms: Snapshot, part: SubStyle) -> ForceSe
             around, scale=present_value(session, part.factor[2:]) if is_variable else to_float(part.factor)
         )
     around = replace(around, water_shape=water_shape(part, lambda kind: live_sub_styles(session, kind)))
-    if "coul/long" in part.name or "tip4p/long" in part.name:
+    if part.is_long_range:
         g_ewald, error = splitting(session, to_float(part.arguments[-1]))
         around = replace(around, g_ewald=g_ewald, g_ewald_error=error)
     return replace(around, type_pairs=part.type_pairs if part.hybrid else None)

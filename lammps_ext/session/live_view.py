@@ -28,6 +28,7 @@ from lammps_ext.session.session import Send, Session
 from lammps_ext.styles.registry import find_style
 from lammps_ext.styles.style_commands import SubStyle
 from lammps_ext.styles.view import COPY_PREFIX, Shape, View
+from lammps_ext.styles.traits import Trait
 
 T = TypeVar("T")
 
@@ -69,6 +70,8 @@ class LiveView(View):
         self.session, self.script, self.start, self.shares = session, session.state, start, []
         self._groups: dict[str, Bools] = {}
         self._copied: list[str] = []
+        #: Whether the shares are to have each atom's virial.
+        self.atom_virials = bool(self.script.having(Trait.NEEDS_ATOM_VIRIALS, "compute"))
 
     @cached_property
     def atoms(self) -> Snapshot:
@@ -138,6 +141,13 @@ class LiveView(View):
         finally:
             if self.session.engine.alive:
                 self.session.unrecorded(*(f"uncompute {COPY_PREFIX}{name}" for name in reversed(view._copied)))
+    def atom_output(self, style: str, *words: str) -> Array:
+        self.session.engine.call(Instance.command, render("compute", "lammps_ext_atoms", "all", style, *words))
+        try:
+            return np.asarray(self.output("compute", "lammps_ext_atoms", "atom"))
+        finally:
+            if self.session.engine.alive:
+                self.session.engine.call(Instance.command, "uncompute lammps_ext_atoms")
 
     def local_rows(self, group: str, *columns: str) -> Array:
         self.session.unrecorded(render("compute", "lammps_ext_rows", group, "property/local", *columns))
@@ -153,8 +163,8 @@ class LiveView(View):
     def is_stand_in(self, compute: str) -> bool:
         return self.session.engine.call(Instance.has, "fix", f"lammps_ext_{compute}")
 
-    def evaluate_again(self) -> None:
-        make_energy_current(self.session, again=True)
+    def evaluate_again(self) -> str:
+        return make_energy_current(self.session, again=True)
 
     def once(self, function: Callable[[], T]) -> T:
         return self.session.engine.once(function)

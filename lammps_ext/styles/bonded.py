@@ -297,7 +297,7 @@ class ByType(Wrapper):
         self, atoms: Snapshot, around: ForceSettings, part: int = 0, parts: int = 1, faulty: bool = False
     ) -> Tally:
         """One of `parts` shares of the terms."""
-        tally = Tally(atoms.ids)
+        tally = Tally(atoms.ids, around.atom_virials)
         for style, _, rows, arms in self.blocks(atoms, part, parts):
             style.add_terms(tally, atoms, rows, arms, around, faulty)
             add_pairs = style.add_faulty_pairs if faulty else style.add_pairs

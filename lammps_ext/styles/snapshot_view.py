@@ -65,8 +65,8 @@ class SnapshotView(View):
     def is_stand_in(self, compute: str) -> bool:
         return False
 
-    def evaluate_again(self) -> None:
-        pass
+    def evaluate_again(self) -> str:
+        return ""
 
     def once(self, function: Callable[[], T]) -> T:
         return function()

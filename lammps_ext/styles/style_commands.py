@@ -77,6 +77,11 @@ class SubStyle:
     factor: str = ""
 
     @property
+    def is_long_range(self) -> bool:
+        """Whether it is the real-space part of an Ewald sum, with the Coulomb cutoff as its last argument."""
+        return any(name in self.name for name in ("coul/long", "tip4p/long", "slater/long"))
+
+    @property
     def type_pairs(self) -> Bools:
         """Which pairs of types this pair style acts on, indexed by type."""
         mask = np.zeros((self.ntypes + 1, self.ntypes + 1), dtype=bool)

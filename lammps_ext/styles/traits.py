@@ -29,6 +29,8 @@ class Trait(Enum):
     ADDS_FORCE = "it changes the forces on atoms"
     SOLVES_CHARGES = "it solves for charges only to its own accuracy"
     IN_FORCE_FIELD = "it is a fix that belongs to the force field"
+    NEEDS_ATOM_VIRIALS = "it is a compute whose reference needs each atom's share of the virial"
+    OWN_VIRIAL_SHARES = "it shares its virial among the atoms in a way that is not modelled"
     COSTLY = "it can take LAMMPS minutes"
     INTEGRATES = "it is a fix that moves the atoms of its group in each step"
     THERMOSTATS = "it is a fix that holds its group at a temperature"
@@ -56,6 +58,7 @@ _WITHOUT_A_CLASS = {
     Trait.REMEMBERS: r"^(n(vt|pt|ph)(/.*)?|rigid/n(vt|pt|ph).*|temp/cs(vr|ld)|spring/(self|rg|chunk)|ti/spring"
     r"|store/state|move|deposit|gcmc|msd(/.*)?|vacf|displace/atom)$",
     Trait.KEEPS_SPECIAL: r"coul/(wolf|dsf|exclude)|^(thole|amoeba|hippo|sph/)",
+    Trait.OWN_VIRIAL_SHARES: r"^((ai)?rebo|mesocnt)",
     Trait.NEEDS_GEOMETRY: r"tip4p",
     Trait.USES_ERFC: r"coul/dsf|/long",
     Trait.BY_MOLECULE: r"drip|ilp/|kolmogorov|lebedeva|s?aip/|coul/shield|molecul",

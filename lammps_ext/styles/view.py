@@ -69,6 +69,7 @@ class Share:
 
     `reference` is None if the style is unchecked. `lammps` is what LAMMPS gives for the style alone, if that is known.
     Both are None if the style has forces that are `left_out` of its reference, such as the drag and noise of DPD.
+    `settings` are those that the reference was given.
     """
 
     kind: str
@@ -77,6 +78,7 @@ class Share:
     lammps: Evaluation | None = None
     sub_style: SubStyle | None = None
     left_out: str = ""
+    settings: ForceSettings | None = None
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,7 @@ class KspaceShare(Share):
     `force_error` is measured against the converged sum, `requested_error` is what the script asked for, and
     `explained_error` is what the method must be expected to make. `unit_force` is the force between two unit charges
     1 Å apart, which makes them relative. `g_ewald` is the splitting parameter, or NaN while LAMMPS has yet to choose.
+    `with_charges` gives the converged sum for other charges, and by how much the method may miss each quantity.
     """
 
     force_error: float = math.nan
@@ -93,6 +96,7 @@ class KspaceShare(Share):
     explained_error: float = math.nan
     unit_force: float = math.nan
     g_ewald: float = math.nan
+    with_charges: Callable[[Array], tuple[Evaluation, dict[str, float]]] | None = None
 
 
 class View(ABC):
@@ -175,6 +179,9 @@ class View(ABC):
         A copy has nothing cached, and leaves the original's state alone. Its ID begins with `COPY_PREFIX`.
         """
         raise NotModelledError("this needs a live simulation")
+    def atom_output(self, style: str, *words: str) -> Array:
+        """LAMMPS's per-atom values of a compute that the script lacks, and that needs no run to set it up."""
+        raise NotModelledError(f"it needs LAMMPS's compute {style}")
 
     @abstractmethod
     def local_rows(self, group: str, *columns: str) -> Array:
@@ -189,8 +196,8 @@ class View(ABC):
         """Whether the package does this compute in LAMMPS's place."""
 
     @abstractmethod
-    def evaluate_again(self) -> None:
-        """Have LAMMPS compute its values anew, where that leaves the trajectory alone."""
+    def evaluate_again(self) -> str:
+        """Have LAMMPS compute its values anew, where that leaves the trajectory alone. Else return why not."""
 
     @abstractmethod
     def once(self, function: Callable[[], T]) -> T:

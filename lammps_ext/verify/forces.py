@@ -76,6 +76,8 @@ def _check_part(view: LiveView, part: SubStyle, subject: Subject, report: Report
         return [subject.verdict("differs", "LAMMPS has positions that are NaN or infinite", "positions")]
     obstacle = make_energy_current(session) or _booked_together(session, part)
     around = force_settings(session, atoms, part)
+    view.shares[-1] = replace(view.shares[-1], settings=around)
+    around = replace(around, atom_virials=view.atom_virials)
     reference = shared_reference(session.engine.shared, interaction, atoms, around).scaled(around.scale)
     factor = [f"hybrid/scaled multiplies it by {around.scale:g}"] if part.factor else []
     reference = replace(reference, notes=(*reference.notes, *session.state.sources.get(part.kind, ()), *factor))

@@ -12,6 +12,7 @@ from lammps_ext.engine.probe import live_energy
 from lammps_ext.errors import InputError, LammpsError, NotModelledError
 from lammps_ext.io.data import atom_style_for, format_data
 from lammps_ext.io.numbers import to_float
+from lammps_ext.model.arrays import Array
 from lammps_ext.model.command import render
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.units import coulomb_constant
@@ -96,6 +97,16 @@ def _compare(view: LiveView, style: KspaceStyle, subject: Subject, live: bool) -
     explained = converged.explained(screen)
     # The live simulation has all the digits of g, and the scratch copy only those that were printed.
     rounding = {name: _SENSITIVITY[name] * g_error * scale for name, scale in reference.scales.items()}
+
+    def with_charges(charges: Array) -> tuple[Evaluation, dict[str, float]]:
+        other = Converged(style, atoms.replace(charges=charges), around, smallest, session.engine.shared)
+        found = other.evaluation
+        allowed = {
+            name: MARGIN * error + found.slack[name] + _SENSITIVITY[name] * g_error * found.scales[name]
+            for name, error in other.explained(screen).items()
+        }
+        return found, allowed
+
     share = KspaceShare(
         "kspace",
         subject.style,
@@ -106,6 +117,8 @@ def _compare(view: LiveView, style: KspaceStyle, subject: Subject, live: bool) -
         explained_error=explained["forces"],
         unit_force=unit_force,
         g_ewald=g if live else np.nan,
+        with_charges=with_charges,
+        settings=around,
     )
     energy, forces, virial = _checks(subject, share, lammps, reference, explained)
     if energy.status == "differs" and style.slab_fault:

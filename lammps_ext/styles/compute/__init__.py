@@ -16,6 +16,8 @@ from lammps_ext.styles.compute.dipole import Dipole, DipoleMoment
 from lammps_ext.styles.compute.displace_atom import DisplaceAtom, Displacements
 from lammps_ext.styles.compute.gyration import Gyration, RadiusOfGyration
 from lammps_ext.styles.compute.gyration_chunk import ChunkGyration, GyrationChunk
+from lammps_ext.styles.compute.group_group import GroupGroup, GroupInteraction
+from lammps_ext.styles.compute.heat_flux import Flux, HeatFlux
 from lammps_ext.styles.compute.hexorder import HexOrder
 from lammps_ext.styles.compute.hexorder_result import HexOrderResult
 from lammps_ext.styles.compute.ke import Energy, Ke
@@ -34,11 +36,35 @@ from lammps_ext.styles.compute.temp_region import TempRegion
 from lammps_ext.styles.compute.temp_sphere import TempSphere
 from lammps_ext.styles.compute.vacf import Vacf, VelocityCorrelation
 from lammps_ext.styles.compute.xrd import Xrd
+from lammps_ext.styles.compute.bins import Bins
+from lammps_ext.styles.compute.chunk_atom import ChunkAtom, Chunks
+from lammps_ext.styles.compute.com import CentreOfMass, Com
+from lammps_ext.styles.compute.com_chunk import ChunkCentres, ComChunk
+from lammps_ext.styles.compute.coord import Coord
+from lammps_ext.styles.compute.gyration_chunk import ChunkGyration, GyrationChunk
+from lammps_ext.styles.compute.hexorder import HexOrder
+from lammps_ext.styles.compute.hexorder_result import HexOrderResult
+from lammps_ext.styles.compute.ke import Energy, Ke
+from lammps_ext.styles.compute.ke_atom import KeAtom, KineticEnergies
+from lammps_ext.styles.compute.pe import Pe
+from lammps_ext.styles.compute.pressure import Pressure, PressureTensor
+from lammps_ext.styles.compute.reduce import Reduce, Reduced, ReduceRegion
+from lammps_ext.styles.compute.saed import Saed
+from lammps_ext.styles.compute.temp import Temp, Temperature
+from lammps_ext.styles.compute.temp_com import TempCom
+from lammps_ext.styles.compute.temp_partial import TempPartial
+from lammps_ext.styles.compute.temp_region import TempRegion
+from lammps_ext.styles.compute.temp_sphere import TempSphere
+from lammps_ext.styles.compute.pe_atom import AtomEnergies, PeAtom
+from lammps_ext.styles.compute.saed import Saed
+from lammps_ext.styles.compute.stress_atom import AtomStresses, StressAtom
 
 __all__ = [
     "Analysis",
     "AngleLocal",
     "Bins",
+    "AtomEnergies",
+    "AtomStresses",
     "CentreOfMass",
     "ChunkAtom",
     "ChunkCentres",
@@ -58,6 +84,10 @@ __all__ = [
     "Energy",
     "Gyration",
     "GyrationChunk",
+    "Flux",
+    "GroupGroup",
+    "GroupInteraction",
+    "HeatFlux",
     "HexOrder",
     "HexOrderResult",
     "Ke",
@@ -89,4 +119,7 @@ __all__ = [
     "VelocityCorrelation",
     "Xrd",
     "XrdPattern",
+    "PeAtom",
+    "Saed",
+    "StressAtom",
 ]

@@ -19,6 +19,7 @@ from lammps_ext.styles.pair.coul_debye import CoulDebye
 from lammps_ext.styles.pair.coul_dsf import CoulDsf
 from lammps_ext.styles.pair.coul_long import CoulLong
 from lammps_ext.styles.pair.coul_long_soft import CoulLongSoft
+from lammps_ext.styles.pair.coul_slater_long import CoulSlaterLong
 from lammps_ext.styles.pair.coul_wolf import CoulWolf
 from lammps_ext.styles.pair.dpd import Dpd
 from lammps_ext.styles.pair.eam import Eam, EamAlloy
@@ -101,6 +102,7 @@ __all__ = [
     "CoulDsf",
     "CoulLong",
     "CoulLongSoft",
+    "CoulSlaterLong",
     "CoulWolf",
     "Dpd",
     "Eam",

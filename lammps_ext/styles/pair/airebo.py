@@ -73,7 +73,8 @@ class Airebo(Hydrocarbon):
         from lammps_ext.reference.rebo_dispersion import add_dispersion, lennard_jones, morse
         from lammps_ext.reference.rebo_energy import add_covalent
 
-        around, tally = around or ForceSettings(), Tally(atoms.ids)
+        around = around or ForceSettings()
+        tally = Tally(atoms.ids, around.atom_virials)
         potential, elements = self._load(atoms, around)
         network = add_covalent(tally, potential, atoms, elements, around, self.torsion)
         if self.lj:

@@ -119,7 +119,7 @@ class ManyBody(TripletTable):
             for pairs, bonds_apart, _ in listed_pairs(atoms, cutoffs, around, half, part, parts):
                 yield pairs[~around.unlisted[bonds_apart]]
 
-        tally, tables = Tally(atoms.ids), self.tables(atoms)
+        tally, tables = Tally(atoms.ids, around.atom_virials), self.tables(atoms)
         tally.notes += self.notes(tables)
         self.add_terms(tally, atoms.types, tables, neighbours)
         return tally

@@ -110,7 +110,7 @@ class Nb3bHarmonic(TripletTable):
         By default a bonded pair is no neighbour, as in LAMMPS with its default `special_bonds` and no kspace.
         """
         around = around or ForceSettings()
-        table, tally, removed = self.by_type(atoms), Tally(atoms.ids), 0
+        table, tally, removed = self.by_type(atoms), Tally(atoms.ids, around.atom_virials), 0
         stiffness = table["K"]
         cutoffs = np.einsum("ijj->ij", table["cutoff"])
         for pairs, bonds_apart, borderline in listed_pairs(atoms, cutoffs, around):

@@ -98,7 +98,8 @@ class Rebo(Hydrocarbon):
         """Energy, forces and virial from the formula."""
         from lammps_ext.reference.rebo_energy import add_covalent
 
-        around, tally = around or ForceSettings(), Tally(atoms.ids)
+        around = around or ForceSettings()
+        tally = Tally(atoms.ids, around.atom_virials)
         potential, elements = self._load(atoms, around)
         add_covalent(tally, potential, atoms, elements, around, torsion=False)
         return tally.result()

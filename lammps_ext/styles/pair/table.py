@@ -127,7 +127,7 @@ class Table(PairStyle):
 
     def tally(self, atoms: Snapshot, around: ForceSettings, part: int = 0, parts: int = 1) -> Tally:
         """One of `parts` shares of the pairs."""
-        tally = Tally(atoms.ids)
+        tally = Tally(atoms.ids, around.atom_virials)
         tally.note("the reference follows LAMMPS's interpolation of the table")
         for place, tabulated, pairs, weights, borderline in self.blocks(atoms, around, part, parts):
             _, (table, _) = self.coefficients[place]

@@ -97,7 +97,8 @@ class Tip4p(Coulomb):
 
     def tally(self, atoms: Snapshot, around: ForceSettings, part: int = 0, parts: int = 1) -> Tally:
         atoms.require_finite()
-        water, on_atoms, on_sites = self.water(atoms, around), Tally(atoms.ids), Tally(atoms.ids)
+        water = self.water(atoms, around)
+        on_atoms, on_sites = Tally(atoms.ids, around.atom_virials), Tally(atoms.ids, around.atom_virials)
         sites, tables = ChargeSites(water, atoms), self.tables(atoms, around.type_pairs)
         if self.tail and part == 0:
             on_atoms.add_uniform(*self.tail_terms(atoms, tables))

@@ -63,6 +63,8 @@ class TwoBody(PairStyle):
     supports: ClassVar[tuple[str, ...]] = ()
     #: True in the copy that `reference(..., faulty=True)` evaluates. A style with terms of its own asks this.
     faulty: ClassVar[bool] = False
+    #: A fault that LAMMPS has only where it evaluates single pairs, as for compute group/group. `faulty` follows it.
+    single_pair_fault: ClassVar[str] = ""
 
     coefficients: Mapping[Any, Sequence[Any]] | Sequence[tuple[Any, Sequence[Any]]]
     mix: str = field(default="", kw_only=True)
@@ -226,7 +228,7 @@ class TwoBody(PairStyle):
 
     def tally(self, atoms: Snapshot, around: ForceSettings, part: int = 0, parts: int = 1) -> Tally:
         """One of `parts` shares of the pairs. The first has the tail correction."""
-        tally = Tally(atoms.ids)
+        tally = Tally(atoms.ids, around.atom_virials)
         tables = self.tables(atoms, around.type_pairs)
         cutoffs = [table for name, table in tables.items() if name.endswith("cutoff")]
         reach = np.max(cutoffs, axis=0)

@@ -1,0 +1,126 @@
+"""compute stress/atom."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from lammps_ext.errors import InputError, NotModelledError
+from lammps_ext.model.arrays import Floats, Ints
+from lammps_ext.model.command import Word, identifier
+from lammps_ext.model.units import THERMAL_UNITS
+from lammps_ext.styles.base import register, settle
+from lammps_ext.styles.compute.analysis import Analysis
+from lammps_ext.styles.compute.atom_shares import KINDS, AtomShares, chosen_terms
+from lammps_ext.styles.compute.tallied import (
+    VIRIALS,
+    require_tallied,
+)
+from lammps_ext.styles.freedom import masses_of
+from lammps_ext.styles.thermal import temperature_compute
+from lammps_ext.styles.traits import Trait
+from lammps_ext.styles.view import Expected, View
+
+_TERMS = ("ke", *KINDS)
+
+
+@dataclass(frozen=True, eq=False)
+class AtomStresses:
+    """`stresses` has xx, yy, zz, xy, xz and yz for each of `ids`, and is 0 outside the group.
+
+    It is in the pressure times the volume of the unit system `units`: divide it by a volume to get a stress.
+    """
+
+    ids: Ints
+    stresses: Floats
+    units: str | None
+
+
+@register("stress/atom")
+@dataclass(frozen=True)
+class StressAtom(Analysis[AtomStresses]):
+    """Each atom's stress times volume, S_ab = -m v_a v_b - W_ab, where W is its equal share of each term's virial
+
+    Parameters
+    ----------
+    terms : list of str, default all
+        Some of "ke", "pair", "bond", "angle", "dihedral", "improper", "kspace" and "fix". "virial" is all but "ke".
+    temperature : str, optional
+        The ID of a temperature compute, whose bias is taken off the velocities.
+    """
+
+    needs_shares = True
+    traits = (Trait.NEEDS_ATOM_VIRIALS,)
+
+    terms: Sequence[str] = _TERMS
+    temperature: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        terms = chosen_terms(self.name, self.terms, (*_TERMS, "virial"))
+        settle(self, terms=tuple(term for term in _TERMS if term in terms or (term != "ke" and "virial" in terms)))
+        if self.temperature is not None:
+            identifier("the ID of a temperature compute", self.temperature)
+
+    def words(self) -> tuple[Word, ...]:
+        return self.temperature or "NULL", *self.terms
+
+    @classmethod
+    def from_words(cls, words: Sequence[str], id: str = "", group: str = "all") -> Self:
+        if not words:
+            raise InputError("compute stress/atom needs the ID of a temperature compute, or NULL")
+        return cls(tuple(words[1:]), None if words[0] == "NULL" else words[0], id=id, group=group)
+
+    def _virials(self, view: View) -> AtomShares:
+        return AtomShares(view, "virial", [term for term in self.terms if term != "ke"])
+
+    def _kinetic(self, view: View) -> Floats:
+        """Each atom's m v_a v_b in energy units, or zeros if that is not among the terms."""
+        if "ke" not in self.terms:
+            return np.zeros((len(view.atoms), 6))
+        v = self._thermal_velocities(view)
+        masses = THERMAL_UNITS[view.units].kinetic * masses_of(view.atoms)
+        return np.asarray(masses[:, None] * v[:, [0, 1, 2, 0, 0, 1]] * v[:, [0, 1, 2, 1, 2, 2]])
+
+    def _thermal_velocities(self, view: View) -> Floats:
+        if view.atoms.velocities is None:
+            raise NotModelledError("the atoms have no velocities")
+        if self.temperature and (style := temperature_compute(view, self.temperature).style) != "temp":
+            raise NotModelledError(f"the bias of compute {style} is not modelled here")
+        return view.atoms.velocities
+
+    def measure(self, view: View) -> AtomStresses:
+        if self.terms != ("ke",):
+            view.sub_styles("pair")  # a snapshot has no force field, and says so
+        stresses = -THERMAL_UNITS[view.units].pressure * (self._kinetic(view) + self._virials(view).reference())
+        return AtomStresses(view.atoms.ids, np.where(view.group(self.group)[:, None], stresses, 0.0), view.units)
+
+    def read(self, view: View) -> AtomStresses:
+        require_tallied(view, VIRIALS)
+        return AtomStresses(view.atoms.ids, view.output("compute", self.id, "atom"), view.units)
+
+    def expected(self, view: View) -> list[Expected]:
+        kinetic, factor = self._kinetic(view), -THERMAL_UNITS[view.units].pressure
+        require_tallied(view, VIRIALS)
+        rows = self._virials(view).expected(
+            self.group,
+            lambda: self.read(view).stresses / factor,
+            lambda kind: view.atom_output(self.name, "NULL", kind) / factor,
+            kinetic,
+        )
+        return [
+            replace(
+                row,
+                values=factor * np.asarray(row.values),
+                lammps=factor * np.asarray(row.lammps),
+                scale=abs(factor) * row.scale,
+            )
+            for row in rows
+        ]
+
+    @classmethod
+    def examples(cls) -> list[Self]:
+        return [cls(group="some")]
