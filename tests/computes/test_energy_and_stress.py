@@ -86,7 +86,7 @@ def test_a_planted_setting_is_caught(sim1, told, planted):
 
 
 def test_molecules_with_kspace_and_overlapping_groups(sim1):
-    sim1.load(chains(box="orthogonal"))
+    sim1.load(chains(box="cubic"))
     sim1.command(f"{MOLECULAR}{GROUPS}kspace_style ewald 1e-6\n{PER_ATOM}compute d all stress/atom NULL angle dihedral")
     sim1.command("compute g a group/group b kspace yes\nrun 2")
     checks = compute_checks(sim1, 1.001)
@@ -147,7 +147,9 @@ def test_each_force_style(sim1, style):
     has_single_pairs = isinstance(style, pair.TwoBody) and "tip4p" not in style.name
     sim1.command(PER_ATOM + (f"{GROUPS}compute g a group/group b" if has_single_pairs else "") + "\nrun 0")
     checks = compute_checks(sim1)
-    assert statuses(checks) == {"agrees"}, [(c.name, c.quantity, c.error, c.reason) for c in checks if c.status != "agrees"]
+    assert statuses(checks) == {"agrees"}, [
+        (c.name, c.quantity, c.error, c.reason) for c in checks if c.status != "agrees"
+    ]
 
 
 @pytest.mark.sweep
@@ -163,18 +165,22 @@ def test_each_force_style(sim1, style):
     ],
 )
 def test_kspace_and_fixes(sim, settings):
-    sim.load(chains(box="orthogonal"))
+    sim.load(chains(box="cubic"))
     sim.command(f"{MOLECULAR}{GROUPS}{settings}\n{PER_ATOM}")
     if "diff ad" not in settings:
         sim.command("compute f a group/group rest kspace yes pair no boundary no\ncompute g a group/group b kspace yes")
         sim.command("compute h a group/group a kspace yes molecule intra")
     sim.run(3)
     checks = compute_checks(sim)
-    assert statuses(checks) == {"agrees"}, [(c.name, c.quantity, c.error, c.reason) for c in checks if c.status != "agrees"]
+    assert statuses(checks) == {"agrees"}, [
+        (c.name, c.quantity, c.error, c.reason) for c in checks if c.status != "agrees"
+    ]
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize("later", ["", "velocity all scale 2", "run 0 pre no", "minimize 0 0 3 30", "set type 1 type 2"])
+@pytest.mark.parametrize(
+    "later", ["", "velocity all scale 2", "run 0 pre no", "minimize 0 0 3 30", "set type 1 type 2"]
+)
 def test_values_from_within_a_step_raise_no_false_alarm(later):
     report = checked(f"""{SYSTEM}{PER_ATOM}
         compute k all ke/atom
@@ -189,4 +195,6 @@ def test_values_from_within_a_step_raise_no_false_alarm(later):
         run 5
     """)
     assert not report.stopped
-    assert statuses(check for check in report.checks if check.name in {*"esjlg"}) == {"agrees"}, report.text(verbose=True)
+    assert statuses(check for check in report.checks if check.name in {*"esjlg"}) == {"agrees"}, report.text(
+        verbose=True
+    )
