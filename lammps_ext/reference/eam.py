@@ -96,11 +96,8 @@ class _Shells:
 
 def embedded_atoms(atoms: Snapshot, around: ForceSettings, curves: EamCurves, part: int = 0, parts: int = 1) -> Tally:
     """One of `parts` shares of the host atoms. The first has F(0) of them all, since some may have no neighbours."""
-    tally, cutoffs, alone = (
-        Tally(atoms.ids, around.atom_virials),
-        np.zeros((atoms.ntypes + 1,) * 2),
-        np.zeros(atoms.ntypes + 1),
-    )
+    tally = Tally(atoms.ids, around.atom_virials)
+    cutoffs, alone = np.zeros((atoms.ntypes + 1,) * 2), np.zeros(atoms.ntypes + 1)
     cutoffs[np.ix_([*curves.embedding], [*curves.embedding])] = curves.cutoff
     for number, curve in curves.embedding.items():
         alone[number] = curve(np.zeros(1))[0][0]

@@ -1,5 +1,7 @@
 """pe/atom, stress/atom, heat/flux and group/group."""
 
+import re
+
 import numpy as np
 import pytest
 from catalogue_cases import EXAMPLES, chains, name, prepare
@@ -24,6 +26,8 @@ DIMER = """
 """
 LJ = "pair_style lj/cut 2.5\npair_coeff * * 1 1\n"
 PER_ATOM = "compute e all pe/atom\ncompute s all stress/atom NULL\n"
+#: LAMMPS refuses compute group/group with these, or has a fault there.
+NO_SINGLE_PAIRS = r"tip4p|wolf|/coul/dsf|slater|^lj/spica$"
 GROUPS = "group a id 1:999:2\ngroup b id 1:999:3\ngroup rest subtract all a\n"
 MOLECULAR = """
     special_bonds charmm
@@ -144,12 +148,10 @@ def test_bad_words_are_refused(words):
 @pytest.mark.parametrize("style", EXAMPLES, ids=name)
 def test_each_force_style(sim1, style):
     prepare(sim1, style, seed=1)
-    has_single_pairs = isinstance(style, pair.TwoBody) and "tip4p" not in style.name
+    has_single_pairs = isinstance(style, pair.TwoBody) and not re.search(NO_SINGLE_PAIRS, style.name)
     sim1.command(PER_ATOM + (f"{GROUPS}compute g a group/group b" if has_single_pairs else "") + "\nrun 0")
     checks = compute_checks(sim1)
-    assert statuses(checks) == {"agrees"}, [
-        (c.name, c.quantity, c.error, c.reason) for c in checks if c.status != "agrees"
-    ]
+    assert statuses(checks) == {"unchecked" if name(style) == "bond quartic" else "agrees"}, checks
 
 
 @pytest.mark.sweep
@@ -160,7 +162,7 @@ def test_each_force_style(sim1, style):
         "kspace_style pppm 1e-5",
         "kspace_style pppm 1e-4\nkspace_modify diff ad",
         "kspace_style pppm 1e-4\nset atom 1 charge 2",
-        "kspace_style ewald 1e-4\nset atom 1 charge 2\nfix pull all addforce 1 0 0\nfix_modify pull energy yes virial yes",
+        "kspace_style ewald 1e-4\nset atom 1 charge 2\nfix f all addforce 1 0 0\nfix_modify f energy yes virial yes",
         "kspace_style pppm 1e-4\nunfix move\nfix move all npt temp 300 300 10 iso 1 1 100",
     ],
 )

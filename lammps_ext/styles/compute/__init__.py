@@ -24,11 +24,13 @@ from lammps_ext.styles.compute.ke import Energy, Ke
 from lammps_ext.styles.compute.ke_atom import KeAtom, KineticEnergies
 from lammps_ext.styles.compute.msd import MeanSquareDisplacement, Msd
 from lammps_ext.styles.compute.pe import Pe
+from lammps_ext.styles.compute.pe_atom import AtomEnergies, PeAtom
 from lammps_ext.styles.compute.pressure import Pressure, PressureTensor
 from lammps_ext.styles.compute.rdf import RadialDistribution, Rdf
 from lammps_ext.styles.compute.reduce import Reduce, Reduced, ReduceRegion
 from lammps_ext.styles.compute.saed import Saed
 from lammps_ext.styles.compute.series import Diffusion, MsdSeries, VacfSeries
+from lammps_ext.styles.compute.stress_atom import AtomStresses, StressAtom
 from lammps_ext.styles.compute.temp import Temp, Temperature
 from lammps_ext.styles.compute.temp_com import TempCom
 from lammps_ext.styles.compute.temp_partial import TempPartial
@@ -99,6 +101,7 @@ __all__ = [
     "Pattern",
     "Pe",
     "Powder",
+    "PeAtom",
     "Pressure",
     "PressureTensor",
     "RadialDistribution",
@@ -108,6 +111,7 @@ __all__ = [
     "ReduceRegion",
     "Reduced",
     "Saed",
+    "StressAtom",
     "Temp",
     "TempCom",
     "TempPartial",

@@ -14,12 +14,14 @@ from lammps_ext.model.command import Word, identifier
 from lammps_ext.model.units import THERMAL_UNITS
 from lammps_ext.styles.base import register
 from lammps_ext.styles.compute.analysis import Analysis
+from lammps_ext.styles.compute.stress_atom import StressAtom
 from lammps_ext.styles.compute.tallied import (
     ENERGIES,
     VIRIALS,
     require_tallied,
     with_current_values,
 )
+from lammps_ext.styles.thermal import velocities_of
 from lammps_ext.styles.view import Expected, View
 
 #: The columns that make the 3 x 3 tensor, by how many the stress has.
@@ -76,16 +78,16 @@ class HeatFlux(Analysis[Flux]):
                 raise InputError(f"compute heat/flux needs a simulation that has the compute {name}")
             if (style := view.script.computes[name].style) not in _INPUT_STYLES:
                 raise NotModelledError(f"compute {style} is not modelled as an input")
+        if (stress := view.script.computes[self.stress]).style.endswith("stress/atom"):
+            StressAtom.from_words(stress.arguments).biasing_compute(view)
         require_tallied(view, ENERGIES, VIRIALS)
 
     def _flux(self, view: View) -> tuple[Floats, float]:
         """LAMMPS's six values, and the size of their terms."""
         self._require_inputs(view)
-        if view.atoms.velocities is None:
-            raise NotModelledError("the atoms have no velocities")
         members = view.group(self.group)
         ke, pe, stress = (view.output("compute", name, "atom")[members] for name in (self.ke, self.pe, self.stress))
-        velocities, stress = view.atoms.velocities[members], stress / THERMAL_UNITS[view.units].pressure
+        velocities, stress = velocities_of(view.atoms)[members], stress / THERMAL_UNITS[view.units].pressure
         convective = (ke + pe) @ velocities
         work = np.einsum("nab,nb->a", stress[:, _TENSOR[stress.shape[1]]], velocities)
         sizes = np.abs(ke) + np.abs(pe) + np.abs(stress).max(axis=1)

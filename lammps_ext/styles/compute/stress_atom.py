@@ -20,7 +20,8 @@ from lammps_ext.styles.compute.tallied import (
     require_tallied,
 )
 from lammps_ext.styles.freedom import masses_of
-from lammps_ext.styles.thermal import temperature_compute
+from lammps_ext.styles.recorded import Definition
+from lammps_ext.styles.thermal import bias, temperature_compute, velocities_of
 from lammps_ext.styles.traits import Trait
 from lammps_ext.styles.view import Expected, View
 
@@ -49,10 +50,11 @@ class StressAtom(Analysis[AtomStresses]):
     terms : list of str, default all
         Some of "ke", "pair", "bond", "angle", "dihedral", "improper", "kspace" and "fix". "virial" is all but "ke".
     temperature : str, optional
-        The ID of a temperature compute, whose bias is taken off the velocities.
+        The ID of a compute `temp` or `temp/partial`, whose bias is taken off the velocities.
     """
 
     needs_shares = True
+    example_needs = "compute flat all temp/partial 1 1 0\n"
     traits = (Trait.NEEDS_ATOM_VIRIALS,)
 
     terms: Sequence[str] = _TERMS
@@ -81,16 +83,20 @@ class StressAtom(Analysis[AtomStresses]):
         """Each atom's m v_a v_b in energy units, or zeros if that is not among the terms."""
         if "ke" not in self.terms:
             return np.zeros((len(view.atoms), 6))
-        v = self._thermal_velocities(view)
+        v = velocities_of(view.atoms)
         masses = THERMAL_UNITS[view.units].kinetic * masses_of(view.atoms)
+        if compute := self.biasing_compute(view):
+            v = v - bias(compute, masses, v)
         return np.asarray(masses[:, None] * v[:, [0, 1, 2, 0, 0, 1]] * v[:, [0, 1, 2, 1, 2, 2]])
 
-    def _thermal_velocities(self, view: View) -> Floats:
-        if view.atoms.velocities is None:
-            raise NotModelledError("the atoms have no velocities")
-        if self.temperature and (style := temperature_compute(view, self.temperature).style) != "temp":
-            raise NotModelledError(f"the bias of compute {style} is not modelled here")
-        return view.atoms.velocities
+    def biasing_compute(self, view: View) -> Definition | None:
+        """The compute whose bias is taken off. LAMMPS takes most of them off in place, which rounds the velocities."""
+        if self.temperature is None or "ke" not in self.terms:
+            return None
+        compute = temperature_compute(view, self.temperature)
+        if compute.style not in ("temp", "temp/partial"):
+            raise NotModelledError(f"taking off the bias of compute {compute.style} could change the trajectory")
+        return compute
 
     def measure(self, view: View) -> AtomStresses:
         if self.terms != ("ke",):
@@ -99,6 +105,7 @@ class StressAtom(Analysis[AtomStresses]):
         return AtomStresses(view.atoms.ids, np.where(view.group(self.group)[:, None], stresses, 0.0), view.units)
 
     def read(self, view: View) -> AtomStresses:
+        self.biasing_compute(view)
         require_tallied(view, VIRIALS)
         return AtomStresses(view.atoms.ids, view.output("compute", self.id, "atom"), view.units)
 
@@ -123,4 +130,4 @@ class StressAtom(Analysis[AtomStresses]):
 
     @classmethod
     def examples(cls) -> list[Self]:
-        return [cls(group="some")]
+        return [cls(group="some"), cls(["ke", "pair"], "flat")]
