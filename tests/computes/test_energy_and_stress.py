@@ -126,6 +126,15 @@ def test_the_fault_of_single_slater_pairs(bonded):
     assert all(check.reason.startswith(KNOWN_FAULT) for check in report.having("differs"))
 
 
+@pytest.mark.parametrize(("higher", "status"), [("left", "differs"), ("right", "agrees")])
+def test_the_fault_of_single_spica_pairs(sim1, higher, status):
+    sim1.command(DIMER.replace("create_box 1", "create_box 2") + f"mass 2 1\nset group {higher} type 2")
+    sim1.command("pair_style lj/spica 3\npair_coeff * * lj9_6 1 0.9\ncompute g left group/group right\nrun 0")
+    checks = compute_checks(sim1)
+    assert statuses(checks) == {status}
+    assert checks[0].reason.startswith(KNOWN_FAULT) == (status == "differs")
+
+
 def test_a_snapshot_has_the_kinetic_stress_only():
     atoms = Snapshot(Box([0, 0, 0], [5, 5, 5]), [[1, 1, 1]], [1], velocities=[[1, 2, 0]], masses=[3], units="lj")
     assert compute.StressAtom("ke")(atoms).stresses.tolist() == [[-3, -12, 0, -6, 0, 0]]

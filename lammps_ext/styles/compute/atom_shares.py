@@ -88,7 +88,7 @@ class AtomShares:
     def _sum(self, references: list[Evaluation]) -> Floats:
         total = np.zeros(len(self.view.atoms) if self.quantity == "energy" else (len(self.view.atoms), 6))
         for reference in references:
-            total += self._of_atoms(reference)
+            total += np.asarray(self._of_atoms(reference))
         return total
 
     def _of_atoms(self, evaluation: Evaluation) -> Floats | None:

@@ -29,6 +29,8 @@ from lammps_ext.styles.view import KNOWN_FAULT, Expected, KspaceShare, View
 
 _SWITCHES = ("pair", "kspace", "boundary")
 _MOLECULE = ("off", "inter", "intra")
+#: Which pairs it loses depends on LAMMPS's neighbour list, so no reference can follow it.
+_SPICA_FAULT = "for a single pair, lj/spica lacks the coefficients if the first atom has the higher type"
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +171,9 @@ class GroupGroup(Analysis[GroupInteraction]):
         faults = [fault for style, _ in self._pair_styles(view) if (fault := _fault_of(style))]
         if faults and all(map(agrees, self._rows(self._pair_part(view, faulty=True) + long_range, self.read(view)))):
             return [replace(row, cause=KNOWN_FAULT + faults[0]) for row in rows]
+        types = view.atoms.types[view.group(self.group) | view.group(self.other)]
+        if len(np.unique(types)) > 1 and any(style.name == "lj/spica" for style, _ in self._pair_styles(view)):
+            return [replace(row, cause=KNOWN_FAULT + _SPICA_FAULT) for row in rows]
         return rows
 
     @classmethod
