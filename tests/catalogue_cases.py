@@ -29,7 +29,7 @@ def name(style):
 
 def smallest_error(style):
     """The relative error in LAMMPS's numbers that must be caught. Only a named approximation may raise it."""
-    if style.name.endswith("long/soft"):
+    if style.name.endswith(("long/soft", "slater/long")):
         return 1e-4  # LAMMPS prints its Ewald parameter with eight digits
     coulomb_table = {0: 1e-4, 12: 1e-3, 8: 0.03}  # by its bits; without one, erfc is a polynomial
     return coulomb_table.get(getattr(style, "table", None), 1e-6)
