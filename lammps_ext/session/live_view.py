@@ -27,8 +27,8 @@ from lammps_ext.session.ghosts import pair_cutoff, restore_ghost_reach
 from lammps_ext.session.session import Send, Session
 from lammps_ext.styles.registry import find_style
 from lammps_ext.styles.style_commands import SubStyle
-from lammps_ext.styles.view import COPY_PREFIX, Shape, View
 from lammps_ext.styles.traits import Trait
+from lammps_ext.styles.view import COPY_PREFIX, Shape, View
 
 T = TypeVar("T")
 
@@ -141,13 +141,6 @@ class LiveView(View):
         finally:
             if self.session.engine.alive:
                 self.session.unrecorded(*(f"uncompute {COPY_PREFIX}{name}" for name in reversed(view._copied)))
-    def atom_output(self, style: str, *words: str) -> Array:
-        self.session.engine.call(Instance.command, render("compute", "lammps_ext_atoms", "all", style, *words))
-        try:
-            return np.asarray(self.output("compute", "lammps_ext_atoms", "atom"))
-        finally:
-            if self.session.engine.alive:
-                self.session.engine.call(Instance.command, "uncompute lammps_ext_atoms")
 
     def local_rows(self, group: str, *columns: str) -> Array:
         self.session.unrecorded(render("compute", "lammps_ext_rows", group, "property/local", *columns))

@@ -179,9 +179,6 @@ class View(ABC):
         A copy has nothing cached, and leaves the original's state alone. Its ID begins with `COPY_PREFIX`.
         """
         raise NotModelledError("this needs a live simulation")
-    def atom_output(self, style: str, *words: str) -> Array:
-        """LAMMPS's per-atom values of a compute that the script lacks, and that needs no run to set it up."""
-        raise NotModelledError(f"it needs LAMMPS's compute {style}")
 
     @abstractmethod
     def local_rows(self, group: str, *columns: str) -> Array:

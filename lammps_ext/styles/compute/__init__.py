@@ -17,6 +17,8 @@ from lammps_ext.styles.compute.displace_atom import DisplaceAtom, Displacements
 from lammps_ext.styles.compute.gyration import Gyration, RadiusOfGyration
 from lammps_ext.styles.compute.gyration_chunk import ChunkGyration, GyrationChunk
 from lammps_ext.styles.compute.group_group import GroupGroup, GroupInteraction
+from lammps_ext.styles.compute.gyration import Gyration, RadiusOfGyration
+from lammps_ext.styles.compute.gyration_chunk import ChunkGyration, GyrationChunk
 from lammps_ext.styles.compute.heat_flux import Flux, HeatFlux
 from lammps_ext.styles.compute.hexorder import HexOrder
 from lammps_ext.styles.compute.hexorder_result import HexOrderResult
@@ -38,35 +40,13 @@ from lammps_ext.styles.compute.temp_region import TempRegion
 from lammps_ext.styles.compute.temp_sphere import TempSphere
 from lammps_ext.styles.compute.vacf import Vacf, VelocityCorrelation
 from lammps_ext.styles.compute.xrd import Xrd
-from lammps_ext.styles.compute.bins import Bins
-from lammps_ext.styles.compute.chunk_atom import ChunkAtom, Chunks
-from lammps_ext.styles.compute.com import CentreOfMass, Com
-from lammps_ext.styles.compute.com_chunk import ChunkCentres, ComChunk
-from lammps_ext.styles.compute.coord import Coord
-from lammps_ext.styles.compute.gyration_chunk import ChunkGyration, GyrationChunk
-from lammps_ext.styles.compute.hexorder import HexOrder
-from lammps_ext.styles.compute.hexorder_result import HexOrderResult
-from lammps_ext.styles.compute.ke import Energy, Ke
-from lammps_ext.styles.compute.ke_atom import KeAtom, KineticEnergies
-from lammps_ext.styles.compute.pe import Pe
-from lammps_ext.styles.compute.pressure import Pressure, PressureTensor
-from lammps_ext.styles.compute.reduce import Reduce, Reduced, ReduceRegion
-from lammps_ext.styles.compute.saed import Saed
-from lammps_ext.styles.compute.temp import Temp, Temperature
-from lammps_ext.styles.compute.temp_com import TempCom
-from lammps_ext.styles.compute.temp_partial import TempPartial
-from lammps_ext.styles.compute.temp_region import TempRegion
-from lammps_ext.styles.compute.temp_sphere import TempSphere
-from lammps_ext.styles.compute.pe_atom import AtomEnergies, PeAtom
-from lammps_ext.styles.compute.saed import Saed
-from lammps_ext.styles.compute.stress_atom import AtomStresses, StressAtom
 
 __all__ = [
     "Analysis",
     "AngleLocal",
-    "Bins",
     "AtomEnergies",
     "AtomStresses",
+    "Bins",
     "CentreOfMass",
     "ChunkAtom",
     "ChunkCentres",
@@ -84,11 +64,11 @@ __all__ = [
     "DisplaceAtom",
     "Displacements",
     "Energy",
-    "Gyration",
-    "GyrationChunk",
     "Flux",
     "GroupGroup",
     "GroupInteraction",
+    "Gyration",
+    "GyrationChunk",
     "HeatFlux",
     "HexOrder",
     "HexOrderResult",
@@ -100,8 +80,8 @@ __all__ = [
     "MsdSeries",
     "Pattern",
     "Pe",
-    "Powder",
     "PeAtom",
+    "Powder",
     "Pressure",
     "PressureTensor",
     "RadialDistribution",
@@ -123,7 +103,4 @@ __all__ = [
     "VelocityCorrelation",
     "Xrd",
     "XrdPattern",
-    "PeAtom",
-    "Saed",
-    "StressAtom",
 ]

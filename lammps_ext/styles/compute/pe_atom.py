@@ -13,10 +13,7 @@ from lammps_ext.model.command import Word
 from lammps_ext.styles.base import register, settle
 from lammps_ext.styles.compute.analysis import Analysis
 from lammps_ext.styles.compute.atom_shares import KINDS, AtomShares, chosen_terms
-from lammps_ext.styles.compute.tallied import (
-    ENERGIES,
-    require_tallied,
-)
+from lammps_ext.styles.compute.tallied import ENERGIES, lammps_share, require_tallied
 from lammps_ext.styles.view import Expected, View
 
 
@@ -67,7 +64,7 @@ class PeAtom(Analysis[AtomEnergies]):
     def expected(self, view: View) -> list[Expected]:
         require_tallied(view, ENERGIES)
         return AtomShares(view, "energy", self.terms).expected(
-            self.group, lambda: self.read(view).energies, lambda kind: view.atom_output(self.name, kind)
+            self.group, lambda: self.read(view).energies, lambda kind: lammps_share(view, self.name, kind)
         )
 
     @classmethod

@@ -15,10 +15,7 @@ from lammps_ext.model.units import THERMAL_UNITS
 from lammps_ext.styles.base import register, settle
 from lammps_ext.styles.compute.analysis import Analysis
 from lammps_ext.styles.compute.atom_shares import KINDS, AtomShares, chosen_terms
-from lammps_ext.styles.compute.tallied import (
-    VIRIALS,
-    require_tallied,
-)
+from lammps_ext.styles.compute.tallied import VIRIALS, lammps_share, require_tallied
 from lammps_ext.styles.freedom import masses_of
 from lammps_ext.styles.recorded import Definition
 from lammps_ext.styles.thermal import bias, temperature_compute, velocities_of
@@ -115,7 +112,7 @@ class StressAtom(Analysis[AtomStresses]):
         rows = self._virials(view).expected(
             self.group,
             lambda: self.read(view).stresses / factor,
-            lambda kind: view.atom_output(self.name, "NULL", kind) / factor,
+            lambda kind: lammps_share(view, self.name, "NULL", kind) / factor,
             kinetic,
         )
         return [

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lammps_ext.errors import NotModelledError
+from lammps_ext.model.arrays import Floats
 from lammps_ext.styles.traits import Trait, has_trait
 from lammps_ext.styles.view import Expected, View
 
@@ -24,6 +25,12 @@ def require_tallied(view: View, *tallies: str) -> None:
         view.evaluate_again()
     if not are_tallied():
         raise NotModelledError("LAMMPS has not tallied the atoms' shares on this step, and cannot be asked to")
+
+
+def lammps_share(view: View, style: str, *words: str) -> Floats:
+    """LAMMPS's values of such a per-atom compute, for all atoms."""
+    with view.with_copies({"share": ("all", style, *words)}) as copies:
+        return np.asarray(copies.output("compute", "share", "atom"))
 
 
 def agrees(expected: Expected) -> bool:
