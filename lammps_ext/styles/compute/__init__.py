@@ -14,8 +14,6 @@ from lammps_ext.styles.compute.com_chunk import ChunkCentres, ComChunk
 from lammps_ext.styles.compute.coord import Coord
 from lammps_ext.styles.compute.dipole import Dipole, DipoleMoment
 from lammps_ext.styles.compute.displace_atom import DisplaceAtom, Displacements
-from lammps_ext.styles.compute.gyration import Gyration, RadiusOfGyration
-from lammps_ext.styles.compute.gyration_chunk import ChunkGyration, GyrationChunk
 from lammps_ext.styles.compute.group_group import GroupGroup, GroupInteraction
 from lammps_ext.styles.compute.gyration import Gyration, RadiusOfGyration
 from lammps_ext.styles.compute.gyration_chunk import ChunkGyration, GyrationChunk
