@@ -38,8 +38,36 @@ from lammps_ext.styles.compute.temp_region import TempRegion
 from lammps_ext.styles.compute.temp_sphere import TempSphere
 from lammps_ext.styles.compute.vacf import Vacf, VelocityCorrelation
 from lammps_ext.styles.compute.xrd import Xrd
+from lammps_ext.styles.compute.bins import Bins
+from lammps_ext.styles.compute.chunk_atom import ChunkAtom, Chunks
+from lammps_ext.styles.compute.com import CentreOfMass, Com
+from lammps_ext.styles.compute.com_chunk import ChunkCentres, ComChunk
+from lammps_ext.styles.compute.coord import Coord
+from lammps_ext.styles.compute.gyration_chunk import ChunkGyration, GyrationChunk
+from lammps_ext.styles.compute.hexorder import HexOrder
+from lammps_ext.styles.compute.hexorder_result import HexOrderResult
+from lammps_ext.styles.compute.ke import Energy, Ke
+from lammps_ext.styles.compute.ke_atom import KeAtom, KineticEnergies
+from lammps_ext.styles.compute.pe import Pe
+from lammps_ext.styles.compute.pressure import Pressure, PressureTensor
+from lammps_ext.styles.compute.reduce import Reduce, Reduced, ReduceRegion
+from lammps_ext.styles.compute.saed import Saed
+from lammps_ext.styles.compute.temp import Temp, Temperature
+from lammps_ext.styles.compute.temp_com import TempCom
+from lammps_ext.styles.compute.temp_partial import TempPartial
+from lammps_ext.styles.compute.temp_region import TempRegion
+from lammps_ext.styles.compute.temp_sphere import TempSphere
+from lammps_ext.styles.compute.centro import Centro, Centrosymmetry
+from lammps_ext.styles.compute.cna import Cna, CrystalStructures
+from lammps_ext.styles.compute.orientorder import OrientOrder, Steinhardt
 
 __all__ = [
+    "Centro",
+    "Centrosymmetry",
+    "Cna",
+    "CrystalStructures",
+    "OrientOrder",
+    "Steinhardt",
     "Analysis",
     "AngleLocal",
     "AtomEnergies",
