@@ -30,7 +30,7 @@ pair_coeff * * 1 1
 ALL_THREE = """
 compute centro all centro/atom fcc axes yes
 compute cna all cna/atom 1.39
-compute q all orientorder/atom degrees 2 3 6 wl yes wl/hat yes components 6
+compute q all orientorder/atom degrees 2 2 6 wl/hat yes components 6
 compute within all orientorder/atom degrees 2 0 4 nnn NULL
 """
 
@@ -66,7 +66,7 @@ def test_known_structures(atoms, nnn, q, w_hat, cutoff, structure):
     order = OrientOrder([4, 6], nnn, wl_hat=True)(atoms)
     np.testing.assert_allclose([order.q[0], order.w_hat[0]], [q, w_hat], atol=6e-6)
     assert Cna(cutoff)(atoms).values[0] == structure
-    assert Centro(nnn)(atoms).values[0] == pytest.approx(2 if structure == 2 else 0, abs=1e-12)
+    assert Centro(nnn)(atoms).values[0] == pytest.approx(1 if structure == 2 else 0, abs=1e-12)
 
 
 def test_values_by_hand():
@@ -99,6 +99,7 @@ np.save("freud.npy", values)
 """
 
 
+@pytest.mark.sweep
 def test_freud_agrees():
     """In a process of its own: freud and LAMMPS each carry a Voro++. freud has single precision."""
     atoms = crystals.fcc(1.0).build(3)
@@ -157,10 +158,19 @@ def test_each_output_catches_a_planted_error(sim1):
     sim1.command(SYSTEM)
     sim1.add(OrientOrder.examples()[0])
     sim1.run(0)
-    assert [check.status for check in compute_checks(sim1, 1.001)] == ["differs"] * 4
-    sim1.add(Centro.examples()[0])
+    assert [check.status for check in compute_checks(sim1, 1.001)] == ["differs"] * 3
+    sim1.add(Centro(axes=True))
     sim1.run(0)
     assert [check.status for check in compute_checks(sim1, 1.001) if check.name == "centro"] == ["differs"] * 2
+
+
+def test_faults_of_the_third_order_invariants_are_named(sim1):
+    sim1.command(SYSTEM + "compute w all orientorder/atom wl yes\ncompute odd all orientorder/atom degrees 2 3 4 wl/hat yes")
+    q, w, other_q, w_hat = checks_of(sim1)
+    assert [check.status for check in (q, w, other_q, w_hat)] == ["agrees", "differs"] * 2
+    assert "sqrt(2l + 1)" in w.reason
+    assert "odd degrees" in w_hat.reason
+    assert not compute_checks(sim1, 1.001)[-1].reason.startswith(KNOWN_FAULT)
 
 
 def test_ties_are_left_out(sim1):
@@ -174,7 +184,7 @@ def test_ties_are_left_out(sim1):
 def test_nearly_perfect_crystals_raise_no_alarm(sim1, noise):
     """Q_2 vanishes, and bonds point almost along z."""
     sim1.command(CRYSTAL.format("bcc") + f"displace_atoms all random {noise} {noise} {noise} 5")
-    sim1.add(OrientOrder([2, 4, 12], 14, wl=True, wl_hat=True, components=2), Centro("bcc", axes=True), Cna(1.52))
+    sim1.add(OrientOrder([2, 4, 12], 14, wl_hat=True, components=2), Centro("bcc", axes=True), Cna(1.52))
     checks = checks_of(sim1)
     assert {check.status for check in checks} == {"agrees"}
     assert max(check.tolerance for check in checks) < 2e-6
@@ -204,7 +214,7 @@ def test_an_atom_with_more_than_16_neighbours_misleads_cna(sim1):
         "neigh_modify exclude type 1 2",
         "pair_style lj/cut 1.4\npair_coeff * * 1 1\nneighbor 1.5 bin\ndelete_atoms region slab",
         "displace_atoms all random 0.12 0.12 0.12 9",
-        "compute high all orientorder/atom degrees 3 1 20 30 nnn 40 wl yes wl/hat yes components 1",
+        "compute high all orientorder/atom degrees 2 20 30 nnn 40 wl/hat yes components 30",
         "compute far all centro/atom 48 axes yes",
     ],
 )

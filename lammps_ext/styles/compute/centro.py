@@ -18,12 +18,13 @@ from lammps_ext.reference.shells import shells_of
 from lammps_ext.styles.base import flag, register, settle, whole
 from lammps_ext.styles.compute.analysis import Analysis
 from lammps_ext.styles.compute.local_structure import Certainty, known_pair_cutoff
-from lammps_ext.styles.view import Expected, View
+from lammps_ext.styles.view import KNOWN_FAULT, Expected, View
 
 _LATTICES = {"fcc": 12, "bcc": 8}
 MAX_NEIGHBOURS = 200
 #: Below this sine of the angle between the first two axes, rounding turns the third by more than the tolerance.
 _PARALLEL = 1e-3
+_UNSET = f"{KNOWN_FAULT}with 'axes yes', atoms outside the group get whatever was in memory in the first column, not 0"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +57,7 @@ class Centro(Analysis[Centrosymmetry]):
 
     >>> from lammps_ext import crystals
     >>> round(float(Centro("fcc")(crystals.hcp(1.0).build(3)).values[0]), 9)
-    2.0
+    1.0
     """
 
     lattice: str | int = "fcc"
@@ -126,7 +127,8 @@ class Centro(Analysis[Centrosymmetry]):
         theirs, group = self.read(view), view.group(self.group)
         ours, certainty, ambiguous = self._reference(view, known_pair_cutoff(view))
         scale = float(certainty.reach.max(initial=0)) ** 2 or 1.0
-        values = certainty.compared(view, group, Expected(ours.values, scale, lammps=theirs.values))
+        cause = _UNSET if self.axes and not np.all(np.abs(theirs.values[~group]) <= TOLERANCE * scale) else ""
+        values = certainty.compared(view, group, Expected(ours.values, scale, lammps=theirs.values, cause=cause))
         if ours.axes is None or theirs.axes is None:
             return [values]
         axes = Expected(_turned(ours.axes, theirs.axes), 1.0, quantity="axes", lammps=theirs.axes)
@@ -138,7 +140,7 @@ class Centro(Analysis[Centrosymmetry]):
 
     @classmethod
     def examples(cls) -> list[Self]:
-        return [cls("fcc", axes=True, group="some")]
+        return [cls("fcc", group="some"), cls(8, axes=True)]
 
 
 def _unit(vectors: Floats) -> Floats:

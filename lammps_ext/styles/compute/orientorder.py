@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -21,7 +21,7 @@ from lammps_ext.reference.steinhardt import mean_harmonics, third_order
 from lammps_ext.styles.base import real, register, settle, whole
 from lammps_ext.styles.compute.analysis import Analysis
 from lammps_ext.styles.compute.local_structure import Certainty, known_pair_cutoff
-from lammps_ext.styles.view import Expected, View
+from lammps_ext.styles.view import KNOWN_FAULT, Expected, View
 
 MAX_NNN, MAX_DEGREE = 1000, 100
 #: Below this Q_l the harmonics have no direction, and what is normalised by their length is 0.
@@ -29,6 +29,8 @@ _VANISHING = 1e-6
 #: A normalised value is compared only if rounding can change it by less than this.
 _NOISY = 1e-6
 _EPSILON = float(np.finfo(float).eps)
+_SCALED = f"{KNOWN_FAULT}its W_l is that of its manual and of Steinhardt et al. divided by sqrt(2l + 1)"
+_ODD = f"{KNOWN_FAULT}it gives a third-order invariant for odd degrees, for which that is 0"
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +67,7 @@ class OrientOrder(Analysis[Steinhardt]):
         A length. The default is the pair style's cutoff in a simulation, and no limit for a snapshot.
     wl, wl_hat
         Whether to give the third-order invariants W_l, and W_l / (Σ_m |Y_lm|²)^(3/2). Default False.
+        LAMMPS's own W_l is too small by the factor sqrt(2l + 1).
     components
         One of `degrees`, whose Y_lm are given as a unit vector. Default None.
 
@@ -197,12 +200,14 @@ class OrientOrder(Analysis[Steinhardt]):
         rounding = np.outer(blur * ~certainty.uncertain, degrees + 1)
         tolerance = TOLERANCE + float(rounding.max(initial=0))
         checks = [Expected(ours.q, 1.0, quantity="Q", tolerance=tolerance, lammps=theirs.q)]
-        if ours.w is not None:
+        if ours.w is not None and theirs.w is not None:
             # The 3j symbols have unit norm, so |W_l| is at most the cube of the harmonics' length.
             cubes = ((2 * degrees + 1) / (4 * math.pi)) ** 1.5 * np.maximum(ours.q, _VANISHING) ** 2
-            checks.append(Expected(ours.w, 3 * float(cubes.max(initial=0)), "atom", "W", tolerance, lammps=theirs.w))
+            check = Expected(ours.w, 3 * float(cubes.max(initial=0)), "atom", "W", tolerance, lammps=theirs.w)
+            checks.append(_with_known_faults(check, degrees, ~certainty.uncertain, np.sqrt(2 * degrees + 1)))
         if ours.w_hat is not None and theirs.w_hat is not None:
-            checks.append(_normalised("W/hat", ours.w_hat, theirs.w_hat, ours.q, 3 * rounding))
+            check = _normalised("W/hat", ours.w_hat, theirs.w_hat, ours.q, 3 * rounding)
+            checks.append(_with_known_faults(check, degrees, ~certainty.uncertain, np.ones(len(degrees))))
         if ours.components is not None and theirs.components is not None and self.components is not None:
             column = [self.degrees.index(self.components)]
             q, noise = ours.q[:, column], rounding[:, column]
@@ -211,7 +216,18 @@ class OrientOrder(Analysis[Steinhardt]):
 
     @classmethod
     def examples(cls) -> list[Self]:
-        return [cls((3, 4, 6), wl=True, wl_hat=True, components=3, group="some")]
+        return [cls((4, 6), wl_hat=True, components=6, group="some"), cls((3,), None, 1.5, components=3)]
+
+
+def _with_known_faults(check: Expected, degrees: Ints, rows: Bools, divisors: Floats) -> Expected:
+    """Name the cause if third-order invariants differ only for odd degrees, or by the `divisors` of even ones."""
+    ours, theirs, odd = np.asarray(check.values)[rows], np.asarray(check.lammps)[rows], degrees % 2 == 1
+    as_defined, as_divided = (
+        np.all(np.abs(values - theirs) <= check.tolerance * check.scale, axis=0) for values in (ours, ours / divisors)
+    )
+    if as_defined[~odd].all():
+        return replace(check, cause=_ODD)
+    return replace(check, cause=_SCALED) if as_divided[~odd].all() else check
 
 
 def _polar_rounding(directions: Floats) -> Floats:
