@@ -47,7 +47,8 @@ class Certainty:
         if group.any() and not (kept & group).any():
             raise NotModelledError(f"for every atom, {why}")
         wrong &= kept
-        if wrong.any() and finite.all() and self.reach[wrong].min() > _surely_listed(view) * (1 + TOLERANCE):
+        unexplained = wrong.any() and finite.all() and not expected.cause
+        if unexplained and self.reach[wrong].min() > _surely_listed(view) * (1 + TOLERANCE):
             raise NotModelledError(
                 f"{wrong.sum()} atom(s) have other values, but the pair style may have a shorter cutoff for some "
                 "pairs of types, which keeps their neighbours off LAMMPS's list"
