@@ -11,12 +11,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lammps_ext import Box, Snapshot, crystals
-from lammps_ext.styles.compute import Centro, Cna, OrientOrder
 from lammps_ext.errors import InputError
 from lammps_ext.session.live_view import LiveView
+from lammps_ext.styles.compute import Centro, Cna, OrientOrder
 from lammps_ext.styles.view import KNOWN_FAULT
-from lammps_ext.verify.computes import check_computes, compare_expected
 from lammps_ext.verify.compare import Subject
+from lammps_ext.verify.computes import check_computes, compare_expected
 
 CRYSTAL = """
 lattice {} 1.0
@@ -112,7 +112,12 @@ def test_freud_agrees():
 
 
 @settings(max_examples=15)
-@given(st.lists(st.integers(0, 20), min_size=1), st.none() | st.integers(1, 50), st.none() | st.floats(0.1, 9), st.booleans())
+@given(
+    st.lists(st.integers(0, 20), min_size=1),
+    st.none() | st.integers(1, 50),
+    st.none() | st.floats(0.1, 9),
+    st.booleans(),
+)
 def test_it_parses_back(degrees, nnn, cutoff, flag):
     style = OrientOrder(degrees, nnn, cutoff, flag, not flag, degrees[0] if flag else None)
     assert OrientOrder.parse(style.commands()) == style
@@ -165,7 +170,8 @@ def test_each_output_catches_a_planted_error(sim1):
 
 
 def test_faults_of_the_third_order_invariants_are_named(sim1):
-    sim1.command(SYSTEM + "compute w all orientorder/atom wl yes\ncompute odd all orientorder/atom degrees 2 3 4 wl/hat yes")
+    sim1.command(SYSTEM + "compute w all orientorder/atom wl yes")
+    sim1.command("compute odd all orientorder/atom degrees 2 3 4 wl/hat yes")
     q, w, other_q, w_hat = checks_of(sim1)
     assert [check.status for check in (q, w, other_q, w_hat)] == ["agrees", "differs"] * 2
     assert "sqrt(2l + 1)" in w.reason

@@ -9,6 +9,8 @@ from lammps_ext.styles.compute.base import Compute
 from lammps_ext.styles.compute.bins import Bins
 from lammps_ext.styles.compute.chunk_atom import ChunkAtom, Chunks
 from lammps_ext.styles.compute.cluster import Cluster, Clusters
+from lammps_ext.styles.compute.centro import Centro, Centrosymmetry
+from lammps_ext.styles.compute.cna import Cna, CrystalStructures
 from lammps_ext.styles.compute.com import CentreOfMass, Com
 from lammps_ext.styles.compute.com_chunk import ChunkCentres, ComChunk
 from lammps_ext.styles.compute.coord import Coord
@@ -60,14 +62,9 @@ from lammps_ext.styles.compute.temp_sphere import TempSphere
 from lammps_ext.styles.compute.centro import Centro, Centrosymmetry
 from lammps_ext.styles.compute.cna import Cna, CrystalStructures
 from lammps_ext.styles.compute.orientorder import OrientOrder, Steinhardt
+from lammps_ext.styles.compute.saed import Saed
 
 __all__ = [
-    "Centro",
-    "Centrosymmetry",
-    "Cna",
-    "CrystalStructures",
-    "OrientOrder",
-    "Steinhardt",
     "Analysis",
     "AngleLocal",
     "AtomEnergies",
@@ -80,6 +77,9 @@ __all__ = [
     "Chunks",
     "Cluster",
     "Clusters",
+    "Centro",
+    "Centrosymmetry",
+    "Cna",
     "Com",
     "ComChunk",
     "Compute",
@@ -104,6 +104,10 @@ __all__ = [
     "MeanSquareDisplacement",
     "Msd",
     "MsdSeries",
+    "CrystalStructures",
+    "HexOrder",
+    "HexOrderResult",
+    "OrientOrder",
     "Pattern",
     "Pe",
     "PeAtom",
@@ -129,4 +133,5 @@ __all__ = [
     "VelocityCorrelation",
     "Xrd",
     "XrdPattern",
+    "Steinhardt",
 ]

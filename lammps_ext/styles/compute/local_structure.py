@@ -28,7 +28,7 @@ def known_pair_cutoff(view: View) -> float:
 
 @dataclass(frozen=True)
 class Certainty:
-    """For each atom, whether its neighbours are `uncertain`, and the distance out to which its value depends on them."""
+    """For each atom, whether its neighbours are `uncertain`, and how far the neighbours that matter `reach`."""
 
     uncertain: Bools
     reach: Floats
