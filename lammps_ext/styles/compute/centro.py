@@ -24,6 +24,7 @@ _LATTICES = {"fcc": 12, "bcc": 8}
 MAX_NEIGHBOURS = 200
 #: Below this sine of the angle between the first two axes, rounding turns the third by more than the tolerance.
 _PARALLEL = 1e-3
+_NO_AXES = "the most symmetric pairs are tied or parallel, or have an |R_j + R_k| beyond the cutoff, which LAMMPS skips"
 _UNSET = f"{KNOWN_FAULT}with 'axes yes', atoms outside the group get whatever was in memory in the first column, not 0"
 
 
@@ -91,7 +92,7 @@ class Centro(Analysis[Centrosymmetry]):
         return self._reference(view, view.pair_cutoff() or math.inf)[0]
 
     def _reference(self, view: View, cutoff: float) -> tuple[Centrosymmetry, Certainty, Bools]:
-        """The result, its certainty, and the atoms whose axes are decided by rounding."""
+        """The result, its certainty, and the atoms whose axes cannot be compared."""
         atoms, group, around = view.atoms, view.group(self.group), view.force_settings()
         first, second = np.triu_indices(self.count, 1)
 
@@ -112,7 +113,7 @@ class Centro(Analysis[Centrosymmetry]):
                     axes[rows] = _unit(d[each, first[best]] - d[each, second[best]])
                     tied = np.diff(smallest[:, :3]).min(axis=1) < TOLERANCE * certainty.reach[rows] ** 2
                     sines = np.linalg.norm(np.cross(axes[rows, 0], axes[rows, 1]), axis=1)
-                    ambiguous[rows] = tied | (sines < _PARALLEL)
+                    ambiguous[rows] = tied | (sines < _PARALLEL) | (smallest[:, 1] > cutoff**2 * (1 - TOLERANCE))
             frames = _turned(_with_normal(axes)) if self.axes else None
             return Centrosymmetry(atoms.ids, values, frames, atoms.units), certainty, ambiguous
 
@@ -134,7 +135,7 @@ class Centro(Analysis[Centrosymmetry]):
         axes = Expected(_turned(ours.axes, theirs.axes), 1.0, quantity="axes", lammps=theirs.axes)
         of_axes = replace(certainty, uncertain=certainty.uncertain | ambiguous)
         try:
-            return [values, of_axes.compared(view, group, axes, "rounding decides the most symmetric pairs")]
+            return [values, of_axes.compared(view, group, axes, _NO_AXES)]
         except NotModelledError as error:
             return [replace(values, quantity="first column", note=f"the axes are unchecked: {error}")]
 
