@@ -7,9 +7,9 @@ from lammps_ext.styles.compute.analysis import Analysis
 from lammps_ext.styles.compute.angle_local import AngleLocal
 from lammps_ext.styles.compute.base import Compute
 from lammps_ext.styles.compute.bins import Bins
+from lammps_ext.styles.compute.centro import Centro, Centrosymmetry
 from lammps_ext.styles.compute.chunk_atom import ChunkAtom, Chunks
 from lammps_ext.styles.compute.cluster import Cluster, Clusters
-from lammps_ext.styles.compute.centro import Centro, Centrosymmetry
 from lammps_ext.styles.compute.cna import Cna, CrystalStructures
 from lammps_ext.styles.compute.com import CentreOfMass, Com
 from lammps_ext.styles.compute.com_chunk import ChunkCentres, ComChunk
@@ -25,6 +25,7 @@ from lammps_ext.styles.compute.hexorder_result import HexOrderResult
 from lammps_ext.styles.compute.ke import Energy, Ke
 from lammps_ext.styles.compute.ke_atom import KeAtom, KineticEnergies
 from lammps_ext.styles.compute.msd import MeanSquareDisplacement, Msd
+from lammps_ext.styles.compute.orientorder import OrientOrder, Steinhardt
 from lammps_ext.styles.compute.pe import Pe
 from lammps_ext.styles.compute.pe_atom import AtomEnergies, PeAtom
 from lammps_ext.styles.compute.pressure import Pressure, PressureTensor
@@ -40,29 +41,6 @@ from lammps_ext.styles.compute.temp_region import TempRegion
 from lammps_ext.styles.compute.temp_sphere import TempSphere
 from lammps_ext.styles.compute.vacf import Vacf, VelocityCorrelation
 from lammps_ext.styles.compute.xrd import Xrd
-from lammps_ext.styles.compute.bins import Bins
-from lammps_ext.styles.compute.chunk_atom import ChunkAtom, Chunks
-from lammps_ext.styles.compute.com import CentreOfMass, Com
-from lammps_ext.styles.compute.com_chunk import ChunkCentres, ComChunk
-from lammps_ext.styles.compute.coord import Coord
-from lammps_ext.styles.compute.gyration_chunk import ChunkGyration, GyrationChunk
-from lammps_ext.styles.compute.hexorder import HexOrder
-from lammps_ext.styles.compute.hexorder_result import HexOrderResult
-from lammps_ext.styles.compute.ke import Energy, Ke
-from lammps_ext.styles.compute.ke_atom import KeAtom, KineticEnergies
-from lammps_ext.styles.compute.pe import Pe
-from lammps_ext.styles.compute.pressure import Pressure, PressureTensor
-from lammps_ext.styles.compute.reduce import Reduce, Reduced, ReduceRegion
-from lammps_ext.styles.compute.saed import Saed
-from lammps_ext.styles.compute.temp import Temp, Temperature
-from lammps_ext.styles.compute.temp_com import TempCom
-from lammps_ext.styles.compute.temp_partial import TempPartial
-from lammps_ext.styles.compute.temp_region import TempRegion
-from lammps_ext.styles.compute.temp_sphere import TempSphere
-from lammps_ext.styles.compute.centro import Centro, Centrosymmetry
-from lammps_ext.styles.compute.cna import Cna, CrystalStructures
-from lammps_ext.styles.compute.orientorder import OrientOrder, Steinhardt
-from lammps_ext.styles.compute.saed import Saed
 
 __all__ = [
     "Analysis",
@@ -71,19 +49,20 @@ __all__ = [
     "AtomStresses",
     "Bins",
     "CentreOfMass",
+    "Centro",
+    "Centrosymmetry",
     "ChunkAtom",
     "ChunkCentres",
     "ChunkGyration",
     "Chunks",
     "Cluster",
     "Clusters",
-    "Centro",
-    "Centrosymmetry",
     "Cna",
     "Com",
     "ComChunk",
     "Compute",
     "Coord",
+    "CrystalStructures",
     "Diffusion",
     "Dipole",
     "DipoleMoment",
@@ -104,9 +83,6 @@ __all__ = [
     "MeanSquareDisplacement",
     "Msd",
     "MsdSeries",
-    "CrystalStructures",
-    "HexOrder",
-    "HexOrderResult",
     "OrientOrder",
     "Pattern",
     "Pe",
@@ -122,6 +98,7 @@ __all__ = [
     "Reduced",
     "Saed",
     "StressAtom",
+    "Steinhardt",
     "Temp",
     "TempCom",
     "TempPartial",
@@ -133,5 +110,4 @@ __all__ = [
     "VelocityCorrelation",
     "Xrd",
     "XrdPattern",
-    "Steinhardt",
 ]
