@@ -197,9 +197,8 @@ def test_nearly_perfect_crystals_raise_no_alarm(sim1, noise):
 
 
 def test_axes_of_lopsided_atoms_are_left_out(sim1):
-    sim1.command(
-        CRYSTAL.format("sc") + "displace_atoms all random 0.1 0.1 0.1 1\ngroup gone id 1:27:4\ndelete_atoms group gone"
-    )
+    sim1.command(CRYSTAL.format("sc") + "displace_atoms all random 0.1 0.1 0.1 1")
+    sim1.command("group gone id 1:27:4\ndelete_atoms group gone")
     sim1.command("pair_coeff * * 1 1 1.3\ncompute centro all centro/atom 4 axes yes")
     values, axes = checks_of(sim1)
     assert (values.status, axes.status, axes.quantity) == ("agrees", "agrees", "axes")
