@@ -20,7 +20,7 @@ def main() -> None:
     rows = (pattern.two_theta >= 44.4) & (pattern.two_theta <= 44.8)
     with Simulation(ranks=1) as sim:
         sim.load(atoms)
-        sim.command("atom_modify sort 0 0")
+        sim.command("atom_modify sort 0 0\ncomm_modify cutoff 1")
         sim.add(narrow)
         sim.run(0)
         arrays = []

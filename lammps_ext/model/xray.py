@@ -63,8 +63,9 @@ def scattering_factor(symbol: str, s_squared: Floats) -> Floats:
 def lorentz_polarization(sine: Floats) -> Floats:
     """(1 + cos^2 2 theta) / (cos theta sin^2 theta), from sin theta. It is 0 where no beam is scattered."""
     reached = (sine > 0) & (sine <= 1)
-    theta = np.arcsin(np.where(reached, sine, 0.5))
-    return np.asarray(reached * (1 + np.cos(2 * theta) ** 2) / (np.cos(theta) * np.sin(theta) ** 2))
+    square = np.where(reached, sine * sine, 0.5)
+    cosine = np.maximum(np.sqrt(1 - square), math.cos(math.pi / 2))  # finite at 180 degrees, as pi is rounded
+    return np.asarray(reached * (1 + (1 - 2 * square) ** 2) / (cosine * square))
 
 
 def squares_between(wavelength: float, lowest: float, highest: float) -> tuple[float, float]:

@@ -31,6 +31,8 @@ BUDGET = 30_000_000
 XRD_TOLERANCE = 1e-9
 #: FINUFFT's error follows the direct beam and the Bragg peaks, which a range of angles may leave out.
 _ACCURACY = 1e-12
+#: So many nodes are weighed at once, which keeps them in the cache.
+_BLOCK = 16_384
 #: Beyond this sin theta, which is 2 theta = 179.5 degrees, rounding in |K| shows in the angle and in Lp.
 _BACKWARDS = math.sin(math.radians(179.5 / 2))
 #: LAMMPS's factors for these are not those of the International Tables. They explain a difference, and excuse none.
@@ -154,7 +156,9 @@ class Xrd(Diffraction[XrdPattern]):
 
     def pattern(self, mesh: Mesh, indices: Array, amplitude: Array, count: int) -> XrdPattern:
         intensity = squared(amplitude, count)
-        intensity *= self._weights(sines(indices, mesh.basis, self.wavelength))
+        for start in range(0, len(indices), _BLOCK):
+            rows = slice(start, start + _BLOCK)
+            intensity[rows] *= self._weights(sines(indices[rows], mesh.basis, self.wavelength))
         return replace(self._result(mesh, indices, intensity), amplitude=amplitude)
 
     def of_array(self, mesh: Mesh, indices: Array, array: Floats) -> XrdPattern:
