@@ -67,7 +67,7 @@ class UnitCell:
                 raise InputError(f"a lattice constant must be positive and finite, not {length}")
 
     def __str__(self) -> str:
-        return f"{self.kind}, a = {self.a:.3g} Å" + (f", c = {self.c:.3g} Å" if self.c else "")
+        return f"{self.kind}, a = {self.a:.2f} Å" + (f", c = {self.c:.2f} Å" if self.c else "")
 
     @property
     def reciprocal(self) -> Floats:
@@ -196,12 +196,15 @@ def hkl_text(hkl: Sequence[int]) -> str:
     return ("" if all(0 <= index < 10 for index in hkl) else " ").join(map(str, hkl))
 
 
-def recognise(spacings: ArrayLike, tolerance: float = TOLERANCE, k: ArrayLike | None = None) -> UnitCell | None:
+def recognise(
+    spacings: ArrayLike, tolerance: float = TOLERANCE, k: ArrayLike | None = None, blend: float = 0.0
+) -> UnitCell | None:
     """The lattice that has these rings and no others between them, or None if none has, or several have.
 
     `spacings` has one d for each ring. With `k`, the spots of a single crystal, the lattice must fit those too, and
     if they lie in a plane, only its reflections in that plane must be there. A square or hexagonal net of spots is
-    never recognised, since sc, bcc and fcc all have one.
+    never recognised, since sc, bcc and fcc all have one. A ring may be missing within `blend` of another, in
+    1/Angstrom, as broad rings merge.
     """
     lengths = np.sort(1 / np.asarray(spacings, float))[:_MOST_RINGS]
     if len(lengths) < _FEWEST_RINGS:
@@ -210,7 +213,7 @@ def recognise(spacings: ArrayLike, tolerance: float = TOLERANCE, k: ArrayLike | 
     fitting: dict[str, UnitCell] = {}
     for guess in _guesses(lengths):
         cell = _refined(guess, lengths, tolerance)
-        if cell and cell.kind not in fitting and _has_no_others(cell, lengths, tolerance, spots):
+        if cell and cell.kind not in fitting and _has_no_others(cell, lengths, tolerance, spots, blend):
             fitting[cell.kind] = cell
     return next(iter(fitting.values())) if len(fitting) == 1 else None
 
@@ -243,8 +246,7 @@ def _refined(cell: UnitCell, lengths: Floats, tolerance: float) -> UnitCell | No
     return replace(cell, a=cell.a * scale, c=cell.c and cell.c * scale)
 
 
-def _has_no_others(cell: UnitCell, lengths: Floats, tolerance: float, spots: Floats | None) -> bool:
-    basis = cell.reciprocal
+def _has_no_others(cell: UnitCell, lengths: Floats, tolerance: float, spots: Floats | None, blend: float) -> bool:
     hkl = cell.reflections(float(lengths[-1]))
     if spots is not None:
         spots = spots[norms(spots) <= lengths[-1] * (1 + tolerance)]
@@ -254,4 +256,5 @@ def _has_no_others(cell: UnitCell, lengths: Floats, tolerance: float, spots: Flo
         _, spreads, directions = np.linalg.svd(np.array(found, float), full_matrices=False)
         for normal in directions[spreads < 1e-6]:
             hkl = hkl[np.abs(hkl @ normal) < 1e-6]
-    return bool((np.abs(norms(hkl @ basis)[:, None] / lengths - 1).min(axis=1) <= tolerance).all())
+    misses = np.abs(norms(hkl @ cell.reciprocal)[:, None] - lengths)
+    return bool((misses <= np.maximum(tolerance * lengths, blend)).any(axis=1).all())

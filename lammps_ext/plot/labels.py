@@ -9,20 +9,23 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
+from matplotlib.path import Path
 from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
 #: The least room around a label, in points.
 _PADDING = 1.5
 #: Where a label is tried: so many of its own widths to the right, and so many of its heights further up.
-_PLACES = [(right, up) for up in range(5) for right in (0.0, 0.6, -0.6)]
+_PLACES = [(0.0, 0), (0.35, 0), (-0.35, 0)] + [
+    (right, up) for up in (0.5, 1, 1.5, 2, 3, 4) for right in (0.0, 0.7, -0.7, 1.3, -1.3)
+]
 
 
 def hkl_label(hkl: Sequence[int], hexagonal: bool = False) -> str:
     """Indices as they are printed, with a bar over a negative one. `hexagonal` adds the index i = -(h + k)."""
     indices = [hkl[0], hkl[1], -hkl[0] - hkl[1], hkl[2]] if hexagonal else hkl
     gap = r"\," if max(map(abs, indices)) > 9 else ""
-    return "$" + gap.join(rf"\overline{{{-index}}}" if index < 0 else str(index) for index in indices) + "$"
+    return "$" + gap.join(rf"\bar{{{-index}}}" if index < 0 else str(index) for index in indices) + "$"
 
 
 def place_labels(
@@ -57,7 +60,7 @@ class _Placer(Artist):
         anchors = self.frame.transData.transform(np.reshape([label.xy for label in self.labels], (-1, 2)))
         curves = [line.get_transform().transform_path(line.get_path()) for line in self.lines]
         taken: list[Bbox] = []
-        for label, (x, y) in zip(self.labels, anchors, strict=True):
+        for number, (label, (x, y)) in enumerate(zip(self.labels, anchors, strict=True)):
             assert label.arrow_patch is not None
             label.set_visible(True)
             label.xyann = (0, self.gap)
@@ -65,16 +68,22 @@ class _Placer(Artist):
             home = super(Annotation, label).get_window_extent(renderer).padded(_PADDING * point)
             for right, up in _PLACES:
                 box = home.translated(right * home.width, up * home.height)
+                leader = Path([(x, y + self.gap * point), ((box.x0 + box.x1) / 2, box.y0)])
+                # Without a leader, a label that moved aside must not seem to name the point under it.
+                claimed = Bbox.from_extents(box.x0, box.y0 - box.height, *box.max) if right and not up else box
                 if (
                     self.frame.bbox.contains(*box.min)
                     and self.frame.bbox.contains(*box.max)
                     and not box.count_overlaps(taken)
-                    and not box.count_contains(anchors)
+                    and not claimed.count_contains(np.delete(anchors, number, axis=0))
                     and not any(curve.intersects_bbox(box, filled=False) for curve in curves)
+                    and not any(leader.intersects_bbox(other, filled=False) for other in taken)
+                    and not (up and any(leader.intersects_path(curve, filled=False) for curve in curves))
                 ):
                     label.xyann = (right * home.width / point, self.gap + up * home.height / point)
                     label.arrow_patch.set_visible(up > 0)
-                    taken += [box, Bbox.from_extents(x, y, x, box.y0)]
+                    taken.append(box)
+                    curves.append(leader)
                     break
             else:
                 label.set_visible(False)

@@ -54,7 +54,7 @@ def test_a_bad_lattice_is_refused(lattice):
 
 def test_crowded_labels_move_apart_or_are_hidden():
     figure = new_figure(3, 2)
-    labels = place_labels(figure.subplots(), [(0.5 + n / 1000, 0.3) for n in range(20)], ["2.03 Å"] * 20)
+    labels = place_labels(figure.subplots(), [(0.5 + (n - 10) / 100, 0.3) for n in range(20)], ["2.03 Å"] * 20)
     figure.draw_without_rendering()
     boxes = [Text.get_window_extent(label) for label in labels if label.get_visible()]
     assert 3 <= len(boxes) < 20
