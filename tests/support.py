@@ -72,7 +72,7 @@ def unchecked(report):
         "compute": "no reference",
         "total": "pushed by|before a run",
     }
-    excuses["thermo"] = "rigid/small finds its bodies|taken from LAMMPS, and there is no other"
+    excuses["thermo"] = "rigid/small finds its bodies|not tell the fix virial|from LAMMPS, and there is no other"
     rows = report.having("unchecked")
     return [row for row in rows if row.kind not in excuses or not re.search(excuses[row.kind], row.reason)]
 

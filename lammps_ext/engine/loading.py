@@ -14,6 +14,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from lammps_ext.engine.shared_memory import remove_stale_file
 from lammps_ext.errors import InputError, InstallationError
 from lammps_ext.io.locations import potential_folders
 
@@ -57,6 +58,8 @@ def load_mpi() -> Any:
     """The module `mpi4py.MPI`."""
     added = {} if under_launcher() else {k: v for k, v in LOCAL_TRANSPORT.items() if k not in os.environ}
     os.environ.update(added)
+    if "mpi4py.MPI" not in sys.modules:
+        remove_stale_file()
     try:
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:

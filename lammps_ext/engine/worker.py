@@ -16,6 +16,7 @@ from lammps_ext.engine.channel import CommandNote, pack, portable, receive, sock
 from lammps_ext.engine.confinement import take_note_of_confinement
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.loading import load_mpi, strict
+from lammps_ext.engine.shared_memory import release_file_name
 from lammps_ext.errors import Error, LammpsError
 from lammps_ext.io.folders import remove_tree
 
@@ -62,6 +63,8 @@ def main(path: str) -> None:
     except Error as error:
         connection.sendall(pack(("error", error)))
         threading.Event().wait()
+    comm.Barrier()
+    release_file_name()
     rank = Rank(comm, folder, tell=lambda news: connection.sendall(pack(("news", news))))
     number = comm.Get_rank()
     faulthandler.enable(os.open(folder / f"fault.{number}", os.O_WRONLY | os.O_CREAT), all_threads=False)

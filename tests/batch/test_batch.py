@@ -41,7 +41,7 @@ def under_mpiexec(*words, ranks=2):
     return subprocess.run(command, capture_output=True, text=True, timeout=120)
 
 
-@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("ranks", [1, pytest.param(2, marks=pytest.mark.sweep)])
 def test_bad_jobs_fail_alone(ranks):
     write("crash", CRASH)
     kinds = ["good", "error", "alone", "crash", "endless", "fine"]
@@ -119,7 +119,7 @@ def test_kill_9_at_random_moments(kills, jobs):
     assert len(os.listdir("out/records")) == len(os.listdir("out/jobs")) == jobs
 
 
-@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("ranks", [pytest.param(1, marks=pytest.mark.sweep), 2])
 def test_three_places_give_one_table(ranks):
     from executorlib import SingleNodeExecutor
 

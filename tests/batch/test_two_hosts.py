@@ -37,7 +37,7 @@ def hosts():
             subprocess.run(["ip", "netns", "delete", name])
 
 
-@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("ranks", [pytest.param(1, marks=pytest.mark.sweep), 2])
 def test_a_batch_across_two_hosts(hosts, ranks):
     # The launcher takes this for ssh. Each host gets a name of its own too, so that MPI does not share memory.
     cases = "".join(f"{address}) name={name};; " for address, name in zip(ADDRESSES, hosts, strict=True))

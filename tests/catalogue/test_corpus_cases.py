@@ -34,6 +34,7 @@ def tail_virial(sim):
 
 @pytest.mark.filterwarnings("ignore::lammps_ext.LammpsWarning")
 @pytest.mark.parametrize("style", STYLES.values(), ids=name)
+@pytest.mark.sweep
 def test_the_reference_reproduces_the_case(corpus, sim1, style):
     """LAMMPS only builds the atoms here. Where a case holds a fault of LAMMPS, the reference is asked for that."""
     stem = CASE_NAMES.get(style.name, style.name).replace("/", "_")

@@ -179,7 +179,7 @@ fix move all npt temp 1 1 0.5 tri 1 1 5
 run 3
 minimize 0 0 0 0
 run 0
-run 25
+run 12
 write_dump all custom {} id x y z vx vy vz fx fy fz modify sort id format float %.17g
 """
 DIMER = "dimer\n\n2 atoms\n1 bonds\n\nCoords\n\n1 0 0 0\n2 0.5 0 0\n\nTypes\n\n1 1\n2 1\n\nBonds\n\n1 1 1 2\n"

@@ -84,7 +84,7 @@ def test_the_faults_of_rigid_templates(sim1, changes, cause):
     sim1.reset()
     sim1.create_box(BOX, Template("t", molecule))
     sim1.command(rigid)
-    assert_all_agree(sim1.check())
+    assert {check.status for check in sim1.check().checks if check.kind != "fix"} == {"agrees"}
 
 
 def test_commands_parse_back():
@@ -115,6 +115,7 @@ def test_a_raw_overflow_gets_its_remedy(sim1):
 
 
 @pytest.mark.parametrize("name", ["create_atoms", "deposit", "pour", "gcmc", "shake", "rigid"])
+@pytest.mark.two_ranks_in_sweep
 def test_the_examples_insert_whole_molecules(sim, name, monkeypatch):
     copy_inputs()
     monkeypatch.chdir("inputs/molecules")

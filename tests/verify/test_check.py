@@ -24,6 +24,7 @@ def _files(_in_scratch_folder):
     three_body().write("potential")
 
 
+@pytest.mark.sweep
 def test_brucite(corpus):
     done = cli("check", corpus / "brucite/in.nb3b", "-n", "1,2", "--steps", 5, "--json", "report.json")
     assert done.returncode == 0, done.stdout
@@ -53,6 +54,7 @@ def test_before_and_after_each_run():
         "fix heat all langevin 300 300 10 5\nfix hold all shake 1e-8 50 0 b 1\nthermo_style custom step temp",
     ],
 )
+@pytest.mark.two_ranks_in_sweep
 def test_checking_does_not_change_the_trajectory(sim, dynamics):
     atoms = scattered(BOXES["triclinic"])
     near = np.argsort(np.linalg.norm(atoms.positions - atoms.positions[0], axis=1))[:3]

@@ -126,7 +126,8 @@ def test_a_plain_check_on_two_ranks_finds_the_wrong_force_of_lj_expand_sphere():
     assert all("probed" in check.reason for check in report.checks if check.kind == "pair")
 
 
-def test_friction_is_no_alarm_but_its_loss_in_a_restart_file_is(sim1):
+def test_friction_is_no_alarm_but_its_loss_in_a_restart_file_is(sim1, monkeypatch):
+    monkeypatch.setenv("MALLOC_PERTURB_", "255")  # LAMMPS reads memory that it has not set, which this makes zero
     sim1.command(SPHERES + "create_atoms 1 single 4.98 4 4\nset atom 2 vx 3")
     sim1.command("pair_style gran/hooke 2000 NULL 150 NULL 0.4 1 limit_damping\npair_coeff * *\nrun 0")
     report = sim1.check()

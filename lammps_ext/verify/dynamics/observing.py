@@ -93,6 +93,7 @@ def _readings(fixes: Sequence[Watched]) -> list[Reading]:
     return list(dict.fromkeys(reading for one in fixes if one.action for reading in one.action.readings))
 
 
+@np.errstate(all="ignore")  # a run that is blowing up may overflow the references too
 def compare_run(
     fixes: Sequence[Watched],
     order: Sequence[str],
@@ -108,6 +109,7 @@ def compare_run(
     pushing = brackets(fixes, order)
     states = {step: list(frame.values()) for step, frame in frames.items()}
     states = {step: seen for step, seen in states.items() if np.array_equal(seen[0].ids, ids)}
+    states = {step: seen for step, seen in states.items() if _is_finite(seen[0])}  # other rows tell of the rest
     for watched in fixes:
         try:
             if watched.action and states:
@@ -115,21 +117,23 @@ def compare_run(
         except NotModelledError as error:
             watched.give_up(error)
     for step, seen in sorted(states.items()):
-        if not all(np.isfinite(values).all() for values in (seen[0].positions, seen[0].velocities, seen[0].forces)):
-            break  # the force styles' rows tell of that
         check_added_forces(pushing, frames[step])
         check_virial(fixes, seen[-1])
         if not has_motion:
             continue
         if step + 1 in states:
             check_step(fixes, seen[-1], states[step + 1][0])
-        elif step == end.step and seen[0].moment == "step" and np.array_equal(end.ids, ids):
+        elif step == end.step and seen[0].moment == "step" and np.array_equal(end.ids, ids) and _is_finite(end):
             check_step(fixes, seen[-1], end)
     for watched in fixes:
         try:
             watched.judge(end.step, watched.action.conclude() if watched.action else [])
         except NotModelledError as error:
             watched.give_up(error)
+
+
+def _is_finite(state: State) -> bool:
+    return all(np.isfinite(values).all() for values in (state.positions, state.velocities, state.forces))
 
 
 def _use_step_of_script(session: Session, states: list[State]) -> None:
