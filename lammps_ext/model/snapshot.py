@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -192,6 +192,56 @@ class Snapshot:
             changes[f"{kind}s"] = terms[np.isin(terms[:, 1:], changes["ids"]).all(axis=1)]
         columns = {name: column[rows] for name, column in self.columns.items()}
         return self.replace(columns=columns, assumed=self.assumed, **changes)
+
+    def strained(self, strain: ArrayLike) -> Snapshot:
+        """A copy with the box and the atoms deformed about the lower corner: r' - lo = (1 + strain) (r - lo).
+
+        LAMMPS wants the first edge along x and the second in the xy plane, so after a shear the system is turned
+        into that frame, with its velocities and dipoles. Forces are dropped, and `columns` are copied as they are.
+
+        Parameters
+        ----------
+        strain
+            Without unit; 0.01 stretches by 1%. One number for all axes, one for each axis, a matrix, or six in
+            Voigt's order (xx, yy, zz, yz, xz, xy), where a shear is the engineering one: twice the matrix element.
+
+        >>> Snapshot(Box([0, 0, 0], [4, 4, 4]), [[2, 2, 2]]).strained([0.5, 0, 0]).positions.tolist()
+        [[3.0, 2.0, 2.0]]
+        """
+        from lammps_ext.model.editing import strained
+
+        return strained(self, strain)
+
+    def replicated(self, nx: int, ny: int, nz: int = 1) -> Snapshot:
+        """A larger system of nx * ny * nz copies along the edges, numbered as by LAMMPS's `replicate`.
+
+        Copy k, with x counting fastest, adds k times the largest ID to its atom IDs, and likewise to its molecule IDs
+        but 0. A bond joins nearest images: molecules stay whole even where image flags are missing, and a chain or
+        sheet that is bonded through the boundary continues into the next copy. Forces are dropped.
+
+        >>> Snapshot(Box([0, 0, 0], [4, 4, 4]), [[1, 1, 1]]).replicated(2, 1, 1).positions.tolist()
+        [[1.0, 1.0, 1.0], [5.0, 1.0, 1.0]]
+        """
+        from lammps_ext.model.editing import replicated
+
+        return replicated(self, nx, ny, nz)
+
+    def without(self, ids: int | Iterable[int], whole_molecules: bool = False) -> Snapshot:
+        """A copy without some atoms and the terms that they are in. The others keep their IDs. Forces are dropped.
+
+        Parameters
+        ----------
+        ids
+            One atom ID, or several. An unknown one is refused.
+        whole_molecules
+            Whether all atoms with the same molecule ID go too, unless that is 0. False by default.
+
+        >>> Snapshot(Box([0, 0, 0], [4, 4, 4]), [[1, 1, 1], [2, 2, 2]]).without(1).ids.tolist()
+        [2]
+        """
+        from lammps_ext.model.editing import without
+
+        return without(self, ids, whole_molecules)
 
     def mask(self, group: ArrayLike | None, name: str = "all") -> Bools:
         """A group as one flag an atom. None stands for the group `name`, and only "all" is known here."""
