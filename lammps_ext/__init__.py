@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from lammps_ext.styles import improper as improper
     from lammps_ext.styles import kspace as kspace
     from lammps_ext.styles import pair as pair
+    from lammps_ext.styles import settings as settings
     from lammps_ext.styles.base import register as register
     from lammps_ext.styles.nanotube import Nanotube as Nanotube
     from lammps_ext.styles.template import Entry as Entry
@@ -76,6 +77,7 @@ _PLACES = {
     "register": "styles.base",
     "io": "io",
     "pair": "styles.pair",
+    "settings": "styles.settings",
 }
 __all__ = list(_PLACES)
 __getattr__ = lazy_names(__name__, _PLACES)

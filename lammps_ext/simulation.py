@@ -38,10 +38,11 @@ from lammps_ext.session.loading import load_commands
 from lammps_ext.session.outputs import require_whole
 from lammps_ext.session.scripts import lammps_flags
 from lammps_ext.session.session import PROVIDE, Session
+from lammps_ext.session.stress import live_stress, require_box
 from lammps_ext.session.templates import add_template, create_box
 from lammps_ext.session.thermo import run_for_thermo
 from lammps_ext.session.variables import define
-from lammps_ext.styles.base import Wrapper, content_name, real, whole
+from lammps_ext.styles.base import Wrapper, content_name, flag, real, whole
 from lammps_ext.styles.compute import Analysis, Compute
 from lammps_ext.styles.template import Template
 from lammps_ext.verify.checkpoint import add_shares, check_now
@@ -308,6 +309,30 @@ class Simulation:
         if isinstance(compute, Analysis):
             return analyse(compute, self.session, method, add_shares)
         return evaluate(compute, self.session, self.snapshot(), method)
+
+    def energy(self) -> float:
+        """The potential energy of the whole system, in energy units. In lj units too, it is not per atom.
+
+        A `run 0` comes first if the last run did not leave it current.
+        """
+        require_box(self.session, "energy")
+        return float(self.compute("thermo_pe", "scalar"))
+
+    def stress(self, unit: str | None = "GPa", *, kinetic: bool = True) -> Floats:
+        """The 3 x 3 stress -(sum(m v_a v_b) + W_ab) / V, with the virial W and the volume V of the box.
+
+        It is positive in tension: the negative of LAMMPS's pressure tensor. A `run 0` comes first if the last run did
+        not leave it current.
+
+        Parameters
+        ----------
+        unit
+            "GPa" (the default), "MPa", "kPa", "Pa", "bar", "kbar", "atm" or "eV/A^3". None gives the pressure unit of
+            the simulation, and is the only choice in lj units and in two dimensions.
+        kinetic
+            Whether the motion of the atoms counts, as it does in the thermo output. Default True.
+        """
+        return live_stress(self.session, lambda name: self.compute(name, "vector"), unit, flag("kinetic", kinetic))
 
     def term_energies(self, kind: str) -> Floats:
         """The energy of each "bond", "angle", ... of `snapshot()`, from the formula of its style.
