@@ -40,7 +40,7 @@ def _through_ase(path: PathLike) -> Iterator[Snapshot]:
             warnings.filterwarnings("ignore", "MPI was initialized in ase.parallel")
             first = list(itertools.islice(frames, 1))
         for atoms in itertools.chain(first, frames):
-            yield snapshot_of(atoms).replace(assumed=("images",))
+            yield snapshot_of(atoms, vacuum=0).replace(assumed=("images",))
     except InstallationError as error:
         raise FileFormatError(path, None, f"this is no LAMMPS dump or data file. For other formats, {error}") from None
     except Error:

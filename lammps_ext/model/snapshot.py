@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from lammps_ext.errors import InputError
 from lammps_ext.model.arrays import Array, Bools, Floats, Ints, floats, ints
+from lammps_ext.model.ase_cell import AseCell
 from lammps_ext.model.box import Box
 
 #: The kinds of bonded term, and how many atoms each joins.
@@ -40,6 +41,7 @@ class Snapshot:
     `type_counts` and `labels` are keyed by "atom", "bond" and so on. `columns` holds any other per-atom values.
     Unless it is `numbered`, the source only named its atom types, and they are numbered as they first appear.
     `assumed` has "ids" or "images" if a file did not state them: they are then the row numbers, or zero.
+    `ase_cell` is the cell of the ASE `Atoms` that it was made from, if it was.
 
     >>> atoms = Snapshot(Box([0, 0, 0], [5, 5, 5]), [[1, 1, 1], [2, 2, 2]], ids=[7, 3])
     >>> atoms.ids.tolist(), atoms.positions[0].tolist()
@@ -70,6 +72,7 @@ class Snapshot:
     units: str | None
     numbered: bool
     assumed: tuple[str, ...]
+    ase_cell: AseCell | None
 
     def __init__(
         self,
@@ -98,6 +101,7 @@ class Snapshot:
         units: str | None = None,
         numbered: bool = True,
         assumed: tuple[str, ...] = (),
+        ase_cell: AseCell | None = None,
     ) -> None:
         given = locals()
         rows: dict[str, Any] = {"positions": floats("positions", positions, (None, 3))}
@@ -126,9 +130,48 @@ class Snapshot:
             units=units,
             numbered=numbered,
             assumed=tuple(assumed),
+            ase_cell=ase_cell,
         )
         vars(self)["type_counts"] = self._count_types(type_counts or {})
         self._validate()
+
+    @classmethod
+    def from_ase(
+        cls, atoms: Any, units: str = "metal", elements: Sequence[str] | None = None, vacuum: float = 10.0
+    ) -> Snapshot:
+        """The snapshot of ASE's `Atoms`, with their velocities, masses and initial charges, in the same order.
+
+        Each element is a type, labelled by its symbol. Where the atoms of an element differ in mass, there are
+        `atom_masses` too. Cell, positions and velocities are turned into LAMMPS's frame, by `ase_cell.rotation`.
+
+        Parameters
+        ----------
+        atoms
+            The cell may be rotated, left-handed, partly periodic or missing.
+        units
+            The unit system to convert to: any but "lj". Default "metal".
+        elements
+            The symbol of each type in turn. By default the types are numbered as the elements first appear.
+        vacuum
+            The room on both sides of the atoms along an edge that the cell lacks, in angstroms. Default 10.
+        """
+        from lammps_ext.model.ase_atoms import snapshot_of
+
+        return snapshot_of(atoms, units, elements, vacuum)
+
+    def to_ase(self, elements: Sequence[str] | Mapping[Any, str] | None = None) -> Any:
+        """ASE's `Atoms` in ASE's units, with the velocities, masses, charges and forces that the snapshot has.
+
+        A snapshot from `from_ase` gets its own cell and orientation back, unless its box has changed.
+
+        Parameters
+        ----------
+        elements
+            The symbol of each type, as a list or by number or label. By default labels tell it, or else masses.
+        """
+        from lammps_ext.model.ase_atoms import atoms_of
+
+        return atoms_of(self, elements)
 
     def _count_types(self, stated: Mapping[str, int]) -> dict[str, int]:
         used = {kind: np.abs(self.terms(kind)[:, 0]).max(initial=0) for kind in TERM_SIZES}
