@@ -6,15 +6,18 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from contextlib import suppress
 from types import TracebackType
 from typing import Any, Literal, Self
+
+from numpy.typing import ArrayLike
 
 from lammps_ext.engine import values
 from lammps_ext.engine.atoms import take_snapshot
 from lammps_ext.engine.base import Engine, GuestEngine, LocalEngine
 from lammps_ext.engine.instance import Instance
+from lammps_ext.engine.probe import live_forces
 from lammps_ext.engine.remote import RemoteEngine
 from lammps_ext.errors import CrashError, FindingWarning, InputError, LammpsError
 from lammps_ext.io.data import atom_style_for, format_data
@@ -38,6 +41,7 @@ from lammps_ext.session.loading import load_commands
 from lammps_ext.session.outputs import require_whole
 from lammps_ext.session.scripts import lammps_flags
 from lammps_ext.session.session import PROVIDE, Session
+from lammps_ext.session.setting import on_ranks, set_atoms
 from lammps_ext.session.stress import live_stress, require_box
 from lammps_ext.session.templates import add_template, create_box
 from lammps_ext.session.thermo import run_for_thermo
@@ -53,6 +57,7 @@ _NEEDS_RUN = re.compile(
     r"\b([cCfF]_\w+|[pk]e|temp|press|p[xyz]{2}|f([xyz]|max|norm|cm)|torque|e(total|nthalpy|conserve|couple|vdwl|coul"
     r"|pair|bond|angle|dihed|imp|mol|long|tail))\b"
 )
+_STATE = ("positions", "velocities", "box", "charges", "types", "images")
 
 
 def _speaking_session(engine: Engine, ignored: Iterable[str]) -> Session:
@@ -134,6 +139,16 @@ class Simulation:
         self._engine: Engine = session.engine
         self._interpreter = Interpreter(session)
         self._ignored = tuple(session.silence.everywhere)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        is_of_a_subclass = type(self) is not Simulation and name not in _STATE
+        if not (name.startswith("_") or name == "session" or is_of_a_subclass):
+            example = name if name in _STATE else "positions"
+            raise AttributeError(
+                f"cannot assign to {name!r} of a simulation: use sim.set({example}=...) for the atoms and the box, "
+                "and sim.command for LAMMPS's settings"
+            )
+        super().__setattr__(name, value)
 
     def __enter__(self) -> Self:
         return self
@@ -257,6 +272,48 @@ class Simulation:
         labels = self.session.state.labels
         return atoms.replace(labels=labels) if any(labels.values()) else atoms
 
+    def set(
+        self,
+        *,
+        positions: ArrayLike | None = None,
+        velocities: ArrayLike | None = None,
+        box: Box | None = None,
+        charges: ArrayLike | None = None,
+        types: ArrayLike | None = None,
+        images: ArrayLike | None = None,
+        ids: ArrayLike | None = None,
+    ) -> None:
+        """Change the atoms or the box. What is left out stays as it is, and bad input changes nothing.
+
+        Parameters
+        ----------
+        positions, velocities : (n, 3) arrays, in the simulation's units
+            Atoms may move any distance. They are wrapped into a periodic box, and their image flags follow.
+        box : Box
+            With the same periodic axes. The atoms are not scaled with it.
+        charges, types : (n,) arrays
+        images : (n, 3) array of whole numbers
+            The image flags that go with `positions`. By default they are those of `snapshot().positions`, of
+            `snapshot().unwrapped` or of the positions that were set last, whichever the new ones resemble most.
+        ids : (n,) array
+            The atom of each row. By default all atoms, in the order of `snapshot().ids`.
+        """
+        arrays = {"positions": positions, "velocities": velocities, "charges": charges, "types": types}
+        set_atoms(self.session, {**arrays, "images": images}, ids, box)
+
+    def forces(self) -> Floats:
+        """The force on each atom, in the order of `snapshot().ids`. A `run 0` comes first if they are not current."""
+        forces: Floats = self._current(lambda: self._engine.call(live_forces))
+        return forces
+
+    def on_ranks(self, function: Callable[..., Any], *args: Any) -> list[Any]:
+        """Call `function(lmp, *args)` with each rank's own `lammps` object, and return the results by rank.
+
+        Forces and computes count as stale afterwards. What the function does is not recorded: `script` lacks it, and
+        `save` and `check` do not know of styles, fixes or settings that it defines.
+        """
+        return on_ranks(self.session, function, args)
+
     def compute(self, name: str, shape: values.Shape | None = None) -> Any:
         """The values of a compute: "scalar", "vector", "array", "atom" or "local", by default the first it has.
 
@@ -358,7 +415,7 @@ class Simulation:
         """Go on from what `save` wrote."""
         saving.resume(self.session, path)
 
-    def _formula(self, name: str, seen: set[str]) -> str:
+    def _formula(self, name: str, seen: Set[str]) -> str:
         """A variable's formula, and those of the variables in it."""
         style, *words = self.session.state.variables.get(name, ("",))
         formula = " ".join(words) if style in ("equal", "vector", "atom", "format") else ""

@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 
 from lammps_ext.engine.atoms import take_snapshot
+from lammps_ext.engine.boundaries import boundaries
 from lammps_ext.engine.cut_files import why_cut
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.values import group_members
@@ -167,16 +168,6 @@ def existing_groups(instance: Instance, named: list[str]) -> list[str]:
     """LAMMPS's own list goes wrong once a group has been deleted, so the names in the commands are tried too."""
     names = dict.fromkeys([*instance.lmp.available_ids("group"), *named])
     return [name for name in names if name and name != "all" and instance.has("group", name)]
-
-
-def boundaries(instance: Instance) -> list[str]:
-    """The words of `boundary`. The library tells only which sides are periodic."""
-    path = instance.folder / "system"
-    instance.command(render("info", "system", "out", "overwrite", path))
-    found = instance.on_root(lambda: re.findall("^Boundaries *= *(.*)\n", path.read_text(), re.M))
-    if not found:
-        raise LammpsError(f"cannot save, since {path} is cut short: {why_cut(instance, str(path))}")
-    return ["".join(dict.fromkeys(sides.split(","))) for sides in found[0].split()]
 
 
 def _time(instance: Instance) -> float:

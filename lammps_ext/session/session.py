@@ -19,6 +19,7 @@ from lammps_ext.engine.segments import Segment, expand_after
 from lammps_ext.engine.warned import command_warnings
 from lammps_ext.errors import Error, LammpsWarning
 from lammps_ext.io.text import write_text
+from lammps_ext.model.change import Change
 from lammps_ext.model.command import NO, Command, render
 from lammps_ext.rules.silence import Silence
 from lammps_ext.session.stages import Stage
@@ -81,6 +82,11 @@ class Session:
         self._features: dict[type, Any] = {}
         self.state = ScriptState()
         self.history: list[str] = []
+        #: The changes from arrays, by the comment that stands for each in `history`, and about how large they are.
+        self.set_changes: dict[str, Change] = {}
+        self.set_bytes = 0
+        #: Why the history no longer makes a script, if it does not.
+        self.refuses_script = ""
         self.files: dict[str, str] = {}
         self.templates: dict[str, list[tuple[Path, Entry]]] = {}
         self.found: dict[str, bool] = {}
@@ -286,6 +292,14 @@ class Session:
         self._unwrap()
         self._probed, self.forces_current, self.values_current = True, False, False
 
+    def changed_directly(self, wraps: bool = False) -> None:
+        """Take note of a change that is no command. One that `wraps` has put all atoms into the box for good."""
+        if wraps:
+            self._wrapped = None
+        self.evaluated_elsewhere()
+        self.computes_ready = False
+        self.changes += 1
+
     def _unwrap(self) -> None:
         """Undo the wrapping of the last evaluation. The neighbour lists then no longer fit the positions."""
         if self._wrapped is not None:
@@ -294,11 +308,20 @@ class Session:
 
     def script(self) -> str:
         """A plain input script that does the same. It begins by writing the files that the package made."""
+        if self.refuses_script:
+            raise Error(f"there is no script of this simulation: {self.refuses_script}")
         prefix = f"{self.engine.folder}{os.sep}"
+        lines, files = [], dict(self.files)
+        for line in self.history:
+            lines.append(line)
+            if change := self.set_changes.get(line):
+                commands, read = change.commands(self.engine.folder / f"set-{len(lines)}.dump")
+                lines += commands
+                files |= read
         writes = [
             render("print", piece, "append" if k else "file", name, "screen", "no")
-            for name, text in self.files.items()
+            for name, text in files.items()
             # LAMMPS drops empty lines from a script, even inside triple quotes, so each is printed on its own.
             for k, piece in enumerate(piece.removesuffix("\n") for piece in re.findall(r"(?:.+\n)+|\n", text))
         ]
-        return "".join(f"{line}\n" for line in [*writes, *(line.replace(prefix, "") for line in self.history)])
+        return "".join(f"{line}\n" for line in [*writes, *(line.replace(prefix, "") for line in lines)])

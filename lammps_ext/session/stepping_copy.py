@@ -11,6 +11,7 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 
 from lammps_ext.engine.atoms import local, overwrite
+from lammps_ext.engine.boundaries import boundaries
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.values import property_values
 from lammps_ext.errors import InputError, NotModelledError
@@ -81,7 +82,7 @@ def _load(session: Session, copy: Session, atoms: Snapshot) -> None:
     except InputError:
         raise NotModelledError(f"not all values of atom_style {style} can be copied") from None
     loading = load_commands(bare, style, path)
-    loading["boundary"] = render("boundary", *engine.call(saving.boundaries))
+    loading["boundary"] = render("boundary", *engine.call(boundaries))
     newton = ["on" if engine.call(Instance.setting, f"newton_{kind}") else "off" for kind in ("pair", "bond")]
     _execute(copy, *session.state.replay("package", "suffix"), render("newton", *newton), "atom_modify map yes")
     _execute(copy, *loading.values(), render("timestep", engine.call(Instance.value, "dt")))

@@ -19,6 +19,7 @@ from lammps_ext.model.command import Command, render
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.session.forcefield import live_style
 from lammps_ext.session.session import Session
+from lammps_ext.session.setting import commands_with_changes
 from lammps_ext.styles.script_state import FORCE_KINDS
 from lammps_ext.styles.traits import Trait, has_trait
 from lammps_ext.verify.probes.by_design import inexact_by_design
@@ -53,11 +54,7 @@ class Copy:
         self.fixes = self.state.having(Trait.IN_FORCE_FIELD, "fix")
         self.inexact = inexact_by_design(session, *FORCE_KINDS)
         self._splitting: list[str] = []
-        history = [Command.parse(line) for line in session.history if not line.startswith("#")]
-        start = max((k for k, command in enumerate(history) if command.name == "clear"), default=-1)
-        self._commands = [
-            c for k, c in enumerate(history) if (k > start or c.name in ("variable", "next")) and self._keeps(c)
-        ]
+        self._commands = commands_with_changes(session, self._keeps)
 
     def _started(self) -> Engine:
         return RemoteEngine(1, COPY_FLAGS, self.session.engine.directory, _SECONDS)
