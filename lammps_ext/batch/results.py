@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -18,6 +19,7 @@ from lammps_ext.errors import InputError
 from lammps_ext.io.numbers import is_number, to_float
 from lammps_ext.io.text import PathLike, whole_file
 from lammps_ext.model.arrays import Array
+from lammps_ext.model.dataframe import data_frame
 from lammps_ext.model.display import ends, html_table
 from lammps_ext.model.thermo import Thermo
 from lammps_ext.rules.finding import Finding
@@ -174,6 +176,21 @@ class Results(Sequence[JobResult]):
     def rows(self) -> Iterator[dict[str, Any]]:
         return (result.row() for result in self)
 
+    def to_pandas(self) -> Any:
+        """A `pandas.DataFrame` with a row for each job that has ended, and the columns of `results.csv`.
+
+        A column of numbers is numeric even if they were given as text. A job that failed has NaN for its results.
+        """
+        rows = list(self.rows())
+        columns: dict[str, list[Any]] = {}
+        for name in self.columns:
+            missing = "" if name == "findings" and self.findings else np.nan
+            cells = [row.get(name, missing) for row in rows]
+            if all(is_number(cell) for cell in cells if isinstance(cell, str)):
+                cells = [_number(cell) if isinstance(cell, str) else cell for cell in cells]
+            columns[name] = cells
+        return data_frame(columns)
+
     @property
     def ok(self) -> bool:
         """Whether every job has ended well."""
@@ -208,6 +225,11 @@ class Results(Sequence[JobResult]):
             for row in rows
         ]
         return html_table([names, *cells], repr(self).split("\n"))
+
+
+def _number(text: str) -> int | float:
+    """A whole number stays one, since a float would round a long seed."""
+    return int(text) if re.fullmatch(r"[+-]?[0-9]+", text) else to_float(text)
 
 
 def _jobs(count: int) -> str:

@@ -3,16 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NoReturn
 
 import numpy as np
 
 from lammps_ext.model.arrays import Array
+from lammps_ext.model.dataframe import data_frame
 from lammps_ext.model.display import ends, html_table
 
 _COUNTS = {"Step", "Elapsed", "Elaplong", "Atoms", "Bonds", "Angles", "Diheds", "Impros", "Nbuild", "Ndanger"}
 
 
-class Thermo(Mapping[str, Array]):
+def _column(name: str, words: list[str]) -> Array:
+    values = np.array(list(map(float, words)))
+    is_count = name in _COUNTS and np.all(np.isfinite(values) & (values == np.rint(values)))
+    return values.astype(np.int64) if is_count else values
+
+
+class _ReadOnlyDict(dict):  # type: ignore[type-arg]
+    """pandas takes only a real dict for a table of columns. Of any other mapping it takes the keys."""
+
+    def _refuse(self, *arguments: Any, **keywords: Any) -> NoReturn:
+        raise TypeError("thermo output cannot be changed: take dict(thermo) or thermo.to_pandas()")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+
+class Thermo(Mapping[str, Array], _ReadOnlyDict):  # type: ignore[misc]
     """The thermo rows of one run: an array for each column, under the heading that LAMMPS prints.
 
     `printed` keeps each row's words, and `finished` tells whether the run's end was seen in the log. From
@@ -29,13 +46,17 @@ class Thermo(Mapping[str, Array]):
         self.finished = finished
         self.converged: bool | None = None
         self.stop_reason: str | None = None
+        for name in self:
+            place = self.names.index(name)
+            dict.__setitem__(self, name, _column(name, [row[place] for row in self.printed]))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.names, self.printed), vars(self)
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.names:
             raise KeyError(f"there is no thermo column {name!r}; the columns are {', '.join(self.names)}")
-        column = self.names.index(name)
-        values = np.array([float(row[column]) for row in self.printed])
-        return values.astype(np.int64) if name in _COUNTS and np.all(values == np.rint(values)) else values
+        return np.array(dict.__getitem__(self, name))
 
     def __iter__(self) -> Iterator[str]:
         return iter(dict.fromkeys(self.names))
@@ -47,6 +68,13 @@ class Thermo(Mapping[str, Array]):
         if not isinstance(other, Mapping):
             return NotImplemented
         return list(self) == list(other) and all(np.array_equal(self[name], other[name]) for name in self)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def to_pandas(self) -> Any:
+        """A `pandas.DataFrame` with a row for each thermo row. `pandas.DataFrame(thermo)` gives the same."""
+        return data_frame(dict(self))
 
     @property
     def last(self) -> dict[str, float]:

@@ -6,11 +6,12 @@ import json
 import math
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 from lammps_ext.engine.confinement import PROTECTIONS
 from lammps_ext.io.text import PathLike, write_text
+from lammps_ext.model.dataframe import data_frame
 from lammps_ext.model.display import html_table
 from lammps_ext.rules.finding import Finding
 from lammps_ext.verify.check import Check, Status
@@ -150,6 +151,14 @@ class Report:
             if findings:
                 content[name] = [finding.to_dict() for finding in findings]
         return content | {name: text for name in ("protection", "stopped") if (text := getattr(self, name))}
+
+    def to_pandas(self) -> Any:
+        """A `pandas.DataFrame` with a row for each check, unchecked ones too, and a column for each field of `Check`.
+
+        A number that a check does not have is NaN. Findings and warnings are not in the table.
+        """
+        table = data_frame([asdict(check) for check in self.checks], [column.name for column in fields(Check)])
+        return table.astype(dict.fromkeys(("error", "tolerance", "lammps", "reference"), float))
 
     def write_json(self, path: PathLike) -> None:
         write_text(path, json.dumps(self.to_dict(), indent=1, allow_nan=False) + "\n")
