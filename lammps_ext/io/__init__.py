@@ -9,6 +9,7 @@ from lammps_ext.lazy import lazy_names
 if TYPE_CHECKING:
     from lammps_ext.io.data import read_data as read_data
     from lammps_ext.io.data import write_data as write_data
+    from lammps_ext.io.dump_writer import write_dump as write_dump
     from lammps_ext.io.force_table import ForceTable as ForceTable
     from lammps_ext.io.force_table import read_force_table as read_force_table
     from lammps_ext.io.locations import find_potential as find_potential
@@ -32,6 +33,7 @@ _PLACES = {
     "read_log": "log",
     "read_molecule": "molecule",
     "write_data": "data",
+    "write_dump": "dump_writer",
     "write_molecule": "molecule",
 }
 __all__ = list(_PLACES)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -225,18 +225,23 @@ def read_dump(path: PathLike) -> Iterator[Snapshot]:
         raise lines.error("the frame is truncated: the file ends before ITEM: ATOMS")
 
 
-def format_frame(atoms: Snapshot, columns: Mapping[str, Array] | None = None) -> str:
-    """One frame of a dump that LAMMPS and OVITO read: IDs, types, positions and more columns."""
-    box, more = atoms.box, dict(columns or {})
-    corners = box.lo + np.array(list(itertools.product((0, 1), repeat=3))) @ box.vectors
-    bounds = (
-        [corners.min(axis=0), corners.max(axis=0), np.array(box.tilt)]
-        if box.tilt
-        else [np.array(box.lo), np.array(box.hi)]
-    )
+def format_header(atoms: Snapshot, names: Iterable[str]) -> str:
+    """The lines of a frame that come before its rows."""
+    box = atoms.box
+    bounds = [np.array(box.lo), np.array(box.hi)]
+    if box.tilt:
+        xy, xz, yz = box.tilt
+        overhangs = [[0, xy, xz, xy + xz], [0, 0, yz, yz], [0] * 4]
+        bounds = [box.lo + np.min(overhangs, 1), box.hi + np.max(overhangs, 1), np.array(box.tilt)]
     flags = "xy xz yz " * box.triclinic + " ".join("pp" if periodic else "ff" for periodic in box.periodic)
     return (
         f"ITEM: TIMESTEP\n{atoms.step}\nITEM: NUMBER OF ATOMS\n{len(atoms)}\n"
-        f"ITEM: BOX BOUNDS {flags}\n{format_rows(*bounds)}{' '.join(['ITEM: ATOMS id type x y z', *more])}\n"
-        + format_rows(atoms.ids, atoms.types, atoms.positions, *more.values())
+        f"ITEM: BOX BOUNDS {flags}\n{format_rows(*bounds)}ITEM: ATOMS {' '.join(names)}\n"
     )
+
+
+def format_frame(atoms: Snapshot, columns: Mapping[str, Array] | None = None) -> str:
+    """One frame of a dump that LAMMPS and OVITO read: IDs, types, positions and more columns."""
+    more = dict(columns or {})
+    rows = format_rows(atoms.ids, atoms.types, atoms.positions, *more.values())
+    return format_header(atoms, ["id", "type", "x", "y", "z", *more]) + rows
