@@ -53,7 +53,9 @@ def test_missing_pandas_is_named(monkeypatch):
 
 @pytest.mark.sweep
 def test_the_results_of_a_batch(tmp_path):
-    (tmp_path / "in.box").write_text("region r block 0 ${L} 0 1 0 1\ncreate_box 1 r\nmass 1 1\nthermo_style custom step vol\nrun 0\n")
+    (tmp_path / "in.box").write_text(
+        "region r block 0 ${L} 0 1 0 1\ncreate_box 1 r\nmass 1 1\nthermo_style custom step vol\nrun 0\n"
+    )
     results = Batch("in.box", {"L": ["2", "-1", "3"]}).run("out", workers=1)
     table = results.to_pandas()
     assert list(table) == results.columns

@@ -231,7 +231,7 @@ def format_header(atoms: Snapshot, names: Iterable[str]) -> str:
     bounds = [np.array(box.lo), np.array(box.hi)]
     if box.tilt:
         xy, xz, yz = box.tilt
-        overhangs = [[0, xy, xz, xy + xz], [0, 0, yz, yz], [0] * 4]
+        overhangs = np.array([[0, xy, xz, xy + xz], [0, 0, yz, yz], [0] * 4])
         bounds = [box.lo + np.min(overhangs, 1), box.hi + np.max(overhangs, 1), np.array(box.tilt)]
     flags = "xy xz yz " * box.triclinic + " ".join("pp" if periodic else "ff" for periodic in box.periodic)
     return (

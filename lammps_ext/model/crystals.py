@@ -65,7 +65,9 @@ class Lattice:
         dimension = self.cell.dimension
         return self.density * math.pi / (2 * dimension) * self.nearest_distance**dimension
 
-    def build(self, cells: int | Sequence[int] = 1, types: int | Sequence[int] | None = None, **fields: Any) -> Snapshot:
+    def build(
+        self, cells: int | Sequence[int] = 1, types: int | Sequence[int] | None = None, **fields: Any
+    ) -> Snapshot:
         """A periodic crystal of so many cells along each axis. `types` is one type, or one for each basis atom.
 
         By default all atoms are of type 1, and a compound has the types 1 and 2. For a compound, `types` may also be

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, cast
 
 import numpy as np
 
@@ -20,7 +20,13 @@ def _column(name: str, words: list[str]) -> Array:
     return values.astype(np.int64) if is_count else values
 
 
-class _ReadOnlyDict(dict):  # type: ignore[type-arg]
+if TYPE_CHECKING:  # to a type checker, thermo output is a mapping and no more
+    _Dict = object
+else:
+    _Dict = dict
+
+
+class _ReadOnlyDict(_Dict):
     """pandas takes only a real dict for a table of columns. Of any other mapping it takes the keys."""
 
     def _refuse(self, *arguments: Any, **keywords: Any) -> NoReturn:
@@ -29,7 +35,7 @@ class _ReadOnlyDict(dict):  # type: ignore[type-arg]
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
 
-class Thermo(Mapping[str, Array], _ReadOnlyDict):  # type: ignore[misc]
+class Thermo(Mapping[str, Array], _ReadOnlyDict):
     """The thermo rows of one run: an array for each column, under the heading that LAMMPS prints.
 
     `printed` keeps each row's words, and `finished` tells whether the run's end was seen in the log. From
@@ -46,9 +52,9 @@ class Thermo(Mapping[str, Array], _ReadOnlyDict):  # type: ignore[misc]
         self.finished = finished
         self.converged: bool | None = None
         self.stop_reason: str | None = None
-        for name in self:
-            place = self.names.index(name)
-            dict.__setitem__(self, name, _column(name, [row[place] for row in self.printed]))
+        places = {name: self.names.index(name) for name in self}
+        self._columns = {name: _column(name, [row[place] for row in self.printed]) for name, place in places.items()}
+        dict.update(cast(Any, self), self._columns)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.names, self.printed), vars(self)
@@ -56,7 +62,7 @@ class Thermo(Mapping[str, Array], _ReadOnlyDict):  # type: ignore[misc]
     def __getitem__(self, name: str) -> Array:
         if name not in self.names:
             raise KeyError(f"there is no thermo column {name!r}; the columns are {', '.join(self.names)}")
-        return np.array(dict.__getitem__(self, name))
+        return self._columns[name].copy()
 
     def __iter__(self) -> Iterator[str]:
         return iter(dict.fromkeys(self.names))

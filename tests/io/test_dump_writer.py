@@ -62,7 +62,9 @@ def test_lammps(sim1, tilt):
     sim1.command("read_dump d 2 x y z ix iy iz vx vy vz q box yes")
     back, atoms = sim1.snapshot(), frame(2, tilt)
     assert back.box == atoms.box
-    assert all(np.array_equal(getattr(back, name), getattr(atoms, name)) for name in ("images", "velocities", "charges"))
+    assert all(
+        np.array_equal(getattr(back, name), getattr(atoms, name)) for name in ("images", "velocities", "charges")
+    )
     # LAMMPS takes the atoms of a tilted box to scaled coordinates and back.
     np.testing.assert_allclose(back.positions, atoms.positions, rtol=0, atol=1e-14 if tilt else 0)
 

@@ -16,7 +16,9 @@ def test_diamond_is_that_of_lammps(sim1):
     assert crystals.diamond(4).packing_fraction == pytest.approx(math.pi * math.sqrt(3) / 16)
 
 
-@pytest.mark.parametrize(("lattice", "count", "distance"), [(crystals.zincblende, 4, 3**0.5), (crystals.rocksalt, 6, 2)])
+@pytest.mark.parametrize(
+    ("lattice", "count", "distance"), [(crystals.zincblende, 4, 3**0.5), (crystals.rocksalt, 6, 2)]
+)
 def test_each_atom_of_a_compound_is_among_the_other_species(lattice, count, distance):
     atoms = lattice(4).build(2)
     assert (lattice(4).coordination, lattice(4).atoms_per_cell) == (count, 8)
