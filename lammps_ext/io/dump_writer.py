@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from lammps_ext.io.dump import format_header
 from lammps_ext.io.numbers import format_rows
 from lammps_ext.io.text import PathLike, whole_file
 from lammps_ext.model.arrays import Array
+from lammps_ext.model.ase_atoms import Structure, as_snapshot, is_ase
 from lammps_ext.model.elements import ATOMIC_WEIGHTS
 from lammps_ext.model.snapshot import Snapshot
 
@@ -33,7 +35,7 @@ _TEXT = ("element", "typelabel")
 _WORD = re.compile(r"[!-~]+")
 
 
-def write_dump(frames: Snapshot | Iterable[Snapshot], path: PathLike, columns: Sequence[str] | None = None) -> int:
+def write_dump(frames: Structure | Iterable[Structure], path: PathLike, columns: Sequence[str] | None = None) -> int:
     """Write a text dump with every digit, a frame at a time, and return the number of frames.
 
     The file appears when the last frame is written. If `frames` raises an exception, an older file stays as it was.
@@ -41,7 +43,8 @@ def write_dump(frames: Snapshot | Iterable[Snapshot], path: PathLike, columns: S
     Parameters
     ----------
     frames
-        One snapshot, or any iterable of them, such as `io.read_frames(...)`. Each keeps its `step`.
+        One snapshot, or any iterable of them, such as `io.read_frames(...)`. Each keeps its `step`. ASE's `Atoms`
+        are written in metal units, with the number of the frame as the step.
     path
         The file. A name that ends in `.gz` is compressed.
     columns
@@ -50,13 +53,15 @@ def write_dump(frames: Snapshot | Iterable[Snapshot], path: PathLike, columns: S
         and `element` if its type labels are chemical symbols. In `columns`, a table `c_s` becomes `c_s[1]`,
         `c_s[2]` and so on.
     """
-    if isinstance(frames, str | os.PathLike) or not isinstance(frames, Snapshot | Iterable):
+    listed: Any = [frames] if isinstance(frames, Snapshot) or is_ase(frames) else frames
+    if isinstance(listed, str) or not isinstance(listed, Iterable):
         raise InputError(f"write_dump takes the snapshots first and then the path, but the first is {frames!r:.80}")
     count, first_units = 0, None
     with whole_file(path) as stream:
-        for atoms in [frames] if isinstance(frames, Snapshot) else frames:
+        for frame in listed:
+            atoms = as_snapshot(frame).replace(step=count) if is_ase(frame) else frame
             if not isinstance(atoms, Snapshot):
-                raise InputError(f"frame {count} must be a Snapshot, not {atoms!r:.80}")
+                raise InputError(f"frame {count} must be a Snapshot or ASE's Atoms, not {atoms!r:.80}")
             atoms.require_finite()
             table = _table(atoms, columns.split() if isinstance(columns, str) else columns)
             units = f"ITEM: UNITS\n{atoms.units}\n" if atoms.units and not count else ""

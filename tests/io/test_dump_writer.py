@@ -79,6 +79,13 @@ def test_ase():
         assert np.array_equal(back.get_forces(), frame(step).forces)
 
 
+def test_atoms_of_ase():
+    atoms = ase.Atoms("NaCl", [[0, 0, 0], [1, 1, 1]], cell=[3, 3, 3], pbc=True)
+    assert io.write_dump(atoms, "d") == 1
+    io.write_dump([atoms, atoms], "d")
+    assert [(back.step, *back.columns["element"]) for back in io.read_frames("d")] == [(0, "Na", "Cl"), (1, "Na", "Cl")]
+
+
 def test_chosen_columns_and_an_empty_frame():
     io.write_dump([frame(0), frame(1).select(np.zeros(6, bool))], "d", columns=["q"])
     first, second = io.read_frames("d")
