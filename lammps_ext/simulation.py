@@ -6,7 +6,7 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import suppress
 from types import TracebackType
 from typing import Any, Literal, Self
@@ -19,6 +19,7 @@ from lammps_ext.engine.base import Engine, GuestEngine, LocalEngine
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.probe import live_forces
 from lammps_ext.engine.remote import RemoteEngine
+from lammps_ext.engine.segments import call_after
 from lammps_ext.errors import CrashError, FindingWarning, InputError, LammpsError
 from lammps_ext.io.data import atom_style_for, format_data
 from lammps_ext.io.text import PathLike
@@ -36,6 +37,7 @@ from lammps_ext.session.building import add_free_rules, new_session
 from lammps_ext.session.evaluate import evaluate
 from lammps_ext.session.findings import Findings
 from lammps_ext.session.forcefield import bonded_styles
+from lammps_ext.session.frames import PausingRun
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.loading import load_commands
 from lammps_ext.session.outputs import require_whole
@@ -259,6 +261,16 @@ class Simulation:
         """Run dynamics, and return the thermo rows at full precision. `keywords` are those of `run`."""
         return run_for_thermo(self.session, Command.of("run", whole("steps", steps, 0), *keywords))
 
+    def frames(self, steps: int, every: int = 1) -> Iterator[Snapshot]:
+        """Run dynamics, and yield a snapshot after every `every` steps and after the last one.
+
+        The trajectory is that of `run(steps)`, with its ramps and its random numbers, even if the loop reads values.
+        After a command that changes the system, LAMMPS sets the run up again, and the ramps go on. The run advances
+        only as the loop does, so `break` leaves the simulation on the step of the last snapshot.
+        """
+        run = PausingRun(lambda: self.session, whole("steps", steps, 0), whole("every", every, 1))
+        return (self.snapshot() for _ in run)
+
     def minimize(self, etol: float = 0.0, ftol: float = 1e-8, maxiter: int = 1000, maxeval: int = 10000) -> Thermo:
         """Minimize the energy, and return the thermo rows. Their `converged` and `stop_reason` tell how it ended."""
         limits = whole("maxiter", maxiter, 0), whole("maxeval", maxeval, 0)
@@ -338,6 +350,8 @@ class Simulation:
         """The value of a variable: a number, text, an array or a `PerAtom`."""
 
         def read() -> Any:
+            if self.session.segment:
+                return self._engine.call(call_after, self.session.segment, values.variable_value, name)
             return self._engine.call(values.variable_value, name)
 
         formula = self._formula(name, set())

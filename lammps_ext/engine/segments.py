@@ -7,10 +7,14 @@ ordinary runs, and LAMMPS's step counters are set by hand for the moment in whic
 from __future__ import annotations
 
 import ctypes
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import InstallationError
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -53,12 +57,17 @@ def _counters(instance: Instance) -> _Counters:
 
 def expand_after(instance: Instance, segment: Segment, text: str, origin: str) -> str:
     """A text with its variables substituted, where `ramp()`, `elapsed` and the like see the run of `segment`."""
+    return call_after(instance, segment, Instance.expand, text, origin)
+
+
+def call_after(instance: Instance, segment: Segment, read: Callable[..., T], *arguments: object) -> T:
+    """`read(instance, *arguments)` with the counters of that run. It must give LAMMPS no command."""
     counters = _counters(instance)
     counters.whichflag = 1
     counters.firststep, counters.laststep = segment.first, segment.last
     counters.beginstep, counters.endstep = segment.start, segment.stop
     try:
-        return instance.expand(text, origin)
+        return read(instance, *arguments)
     finally:
         counters.whichflag = 0
         counters.firststep = counters.laststep = counters.beginstep = counters.endstep = 0

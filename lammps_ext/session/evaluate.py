@@ -53,6 +53,7 @@ def evaluate(compute: Compute, session: Session, atoms: Snapshot, method: str | 
 def _(compute: HexOrder, session: Session, atoms: Snapshot, method: str | None) -> HexOrderResult:
     group, around = members(session, compute.group), special_weights(session)
     can_evaluate = not stateful_style(session) and (atoms.masses is not None or atoms.atom_masses is not None)
+    can_evaluate &= session.segment is None  # a run that has paused would need a new set-up
     if method == "lammps" and not compute.in_lammps:
         raise InputError("LAMMPS has only the form with nnn, for all types and without bonded neighbours")
     if method == "reference":

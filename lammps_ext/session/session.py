@@ -35,11 +35,12 @@ Send = Callable[[Command], None]
 _KEEP_VALUES = {
     *("print", "variable", "log", "echo", "shell", "info", "timer", "region", "lattice", "restart"),
     *("thermo", "thermo_style", "dump", "dump_modify", "undump", "uncompute", "min_style", "min_modify"),
+    "write_dump",
 }
 #: Commands after which the forces are still those of the atoms as they stand.
 _KEEP_FORCES = _KEEP_VALUES | {
     *("compute", "compute_modify", "fix", "fix_modify", "unfix", "thermo_modify", "velocity", "timestep", "mass"),
-    *("molecule", "write_dump", "write_coeff", "labelmap", "run_style", "next"),
+    *("molecule", "write_coeff", "labelmap", "run_style", "next"),
 }
 CONSTRAINTS = ("shake", "rattle")
 #: A command that only the layers see.
