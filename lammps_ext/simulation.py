@@ -7,7 +7,7 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
-from contextlib import suppress
+from contextlib import closing, suppress
 from types import TracebackType
 from typing import Any, Literal, Self
 
@@ -41,6 +41,7 @@ from lammps_ext.session.frames import PausingRun
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.loading import load_commands
 from lammps_ext.session.outputs import require_whole
+from lammps_ext.session.progress import RunProgress
 from lammps_ext.session.scripts import lammps_flags
 from lammps_ext.session.session import PROVIDE, Session
 from lammps_ext.session.setting import on_ranks, set_atoms
@@ -90,7 +91,7 @@ class Simulation:
 
     `log` names a log file, `flags` are LAMMPS's command-line flags, and `variables` are set as `-var` sets them.
     LAMMPS's warnings, and the findings of the rules that cost nothing, arrive as `FindingWarning`. `ignore` has the IDs
-    of rules to silence.
+    of rules to silence. A long `run` or `frames` shows a bar on a terminal or in a notebook; `progress=False` hides it.
 
     >>> with Simulation() as sim:
     ...     sim.command("variable answer equal 6*7")
@@ -108,8 +109,10 @@ class Simulation:
         variables: Mapping[str, object] | None = None,
         timeout: float | None = None,
         ignore: str | Iterable[str] = (),
+        progress: bool = True,
     ) -> None:
         ignored = rule_ids(ignore)
+        self._progress = progress
         if ranks is not None and comm is not None:
             raise InputError("give either ranks or comm, not both")
         if timeout is not None and (ranks is None or not real("timeout", timeout, 0, strict=True)):
@@ -133,6 +136,7 @@ class Simulation:
     def of(cls, session: Session) -> Self:
         """The simulation of a session that is set up already, as those of a batch's jobs are."""
         simulation = cls.__new__(cls)
+        simulation._progress = False
         simulation._attach(session)
         return simulation
 
@@ -259,7 +263,10 @@ class Simulation:
 
     def run(self, steps: int, *keywords: Word) -> Thermo:
         """Run dynamics, and return the thermo rows at full precision. `keywords` are those of `run`."""
-        return run_for_thermo(self.session, Command.of("run", whole("steps", steps, 0), *keywords))
+        command = Command.of("run", whole("steps", steps, 0), *keywords)
+        length = int(command.words[1]) - (self.step if "upto" in command.words else 0)
+        with closing(RunProgress(self._engine, length, self._progress)) as progress, progress.running(length):
+            return run_for_thermo(self.session, command)
 
     def frames(self, steps: int, every: int = 1) -> Iterator[Snapshot]:
         """Run dynamics, and yield a snapshot after every `every` steps and after the last one.
@@ -268,7 +275,7 @@ class Simulation:
         After a command that changes the system, LAMMPS sets the run up again, and the ramps go on. The run advances
         only as the loop does, so `break` leaves the simulation on the step of the last snapshot.
         """
-        run = PausingRun(lambda: self.session, whole("steps", steps, 0), whole("every", every, 1))
+        run = PausingRun(lambda: self.session, whole("steps", steps, 0), whole("every", every, 1), self._progress)
         return (self.snapshot() for _ in run)
 
     def minimize(self, etol: float = 0.0, ftol: float = 1e-8, maxiter: int = 1000, maxeval: int = 10000) -> Thermo:
@@ -443,7 +450,9 @@ class Simulation:
             except LammpsError as error:
                 if not re.search("not tallied|not current", error.message):
                     raise
-        self.session.execute_own(Command.of("run", 0, "post", "no"))
+        paused = self.session.segment
+        span = ("start", paused.start, "stop", paused.stop) if paused and paused.last == self.step else ()
+        self.session.execute_own(Command.of("run", 0, *span, "post", "no"))
         return read()
 
     def check(self, thorough: bool = False, ignore: str | Iterable[str] = ()) -> Report:

@@ -65,10 +65,11 @@ def test_frames_are_of_one_run_whatever_is_read(sim, name):
     steps = []
     for atoms in sim.frames(60, every=17):
         steps.append(atoms.step)
-        sim.command('write_dump all atom frame.dump\nprint "it\'s at $(v_target)"')
+        sim.command("write_dump all atom frame.dump\nprint \"'it' is at $(v_target)\"")
         assert f"at {atoms.step}" in sim.output or f"at {atoms.step - 1}.99" in sim.output
         assert sim.compute("each").values.sum() == pytest.approx(sim.variable("energy") * len(atoms))
-        assert sim.compute("stress").values.any() and sim.variable("total")
+        assert sim.compute("stress").values.any()
+        assert sim.variable("total") == pytest.approx(sim.compute("each").values.sum())
         assert sim.variable("target") == pytest.approx(atoms.step)
         assert sim.variable("shifted").values == pytest.approx(atoms.positions[:, 0] + atoms.step)
         assert np.array_equal(sim.per_atom("f").values, atoms.forces)
@@ -100,6 +101,13 @@ def test_changes_take_effect_and_the_script_repeats_them(sim):
     assert same(sim.snapshot(), atoms)
 
 
+def test_a_value_read_after_a_change_is_on_the_ramp(sim1):
+    sim1.command(MELT + "variable push equal ramp(0,10)\ncompute net all reduce sum fx")
+    for atoms in sim1.frames(10, every=4):
+        sim1.command("fix push all addforce v_push 0 0")
+        assert sim1.compute("net") == pytest.approx(atoms.step * len(atoms))
+
+
 def test_leaving_early(sim):
     sim.command(MELT + READABLE)
     for atoms in sim.frames(10**10, every=5):
@@ -128,16 +136,14 @@ def test_bad_input(sim1):
     for spoil in (sim1.reset, lambda: sim1.command("clear"), lambda: sim1.command("reset_timestep 0")):
         sim1.command(MELT)
         with pytest.raises(InputError, match="inside a loop"):
-            for _ in sim1.frames(2):
-                spoil()
+            [spoil() for _ in sim1.frames(2)]
     assert list(sim1.frames(0)) == []
 
 
 def test_what_cannot_be_as_in_one_run_is_told(sim1):
     sim1.command(MELT + "fix pull all deform 1 x scale 1.01\nrun 2")
     with pytest.warns(LammpsWarning, match="box may jump"):
-        for _ in sim1.frames(2):
-            sim1.command("timestep 0.004")
+        [sim1.command("timestep 0.004") for _ in sim1.frames(2)]
     sim1.command("unfix pull\nrun_style respa 2 2")
     with pytest.warns(LammpsWarning, match="respa"):
         assert len(list(sim1.frames(2))) == 2

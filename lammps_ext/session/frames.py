@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 from lammps_ext.engine import segments
 from lammps_ext.engine.instance import Instance
@@ -12,7 +12,8 @@ from lammps_ext.engine.probe import tally_energy_at
 from lammps_ext.errors import InputError, LammpsError
 from lammps_ext.model.command import Command
 from lammps_ext.session.findings import Findings
-from lammps_ext.session.session import Session
+from lammps_ext.session.progress import RunProgress
+from lammps_ext.session.session import OWN_TEXT, Session
 from lammps_ext.styles.registry import plain_name
 
 #: Commands that a run can go on after without a new set-up. LAMMPS reads a variable anew whenever it needs it.
@@ -27,9 +28,9 @@ class PausingRun:
     because under MPI an exception may leave it on one rank alone.
     """
 
-    def __init__(self, current: Callable[[], Session], steps: int, every: int) -> None:
+    def __init__(self, current: Callable[[], Session], steps: int, every: int, shows_progress: bool) -> None:
         self._current, self._session = current, current()
-        self._steps, self._every = steps, every
+        self._steps, self._every, self._shows_progress = steps, every, shows_progress
         self._done = 0
         #: The length of the session's history when the last segment ended.
         self._recorded = 0
@@ -40,12 +41,13 @@ class PausingRun:
             raise InputError("there is no simulation box yet: load a snapshot, or use create_box or read_data")
         self._warn_of_elapsed()
         halted = False
-        while self._done < self._steps and not halted:
-            segment, halted = self._advance()
-            with _paused_after(session, segment):
-                yield
+        with closing(RunProgress(session.engine, self._steps, self._shows_progress)) as progress:
+            while self._done < self._steps and not halted:
+                segment, halted = self._advance(progress)
+                with _paused_after(session, segment):
+                    yield
 
-    def _advance(self) -> tuple[segments.Segment, bool]:
+    def _advance(self, progress: RunProgress) -> tuple[segments.Segment, bool]:
         """Run to the next pause. Also returns whether `fix halt` or `timer timeout` has ended the run."""
         session, engine = self._session, self._session.engine
         sets_up = self._done == 0 or self._has_changed() or self._uses_respa()
@@ -56,12 +58,13 @@ class PausingRun:
             raise InputError(f"the step was reset to {first} inside a loop over frames that has run {self._done} steps")
         if sets_up and self._done:
             self._warn_of_deformation(start)
-        words = ["start", start, "stop", start + self._steps, "pre", _yes_no(sets_up), "post", _yes_no(not goes_on)]
-        command = Command.of("run", length, *words)
+        switches = "pre", _yes_no(sets_up), "post", _yes_no(not goes_on)
+        command = Command.of("run", length, "start", start, "stop", start + self._steps, *switches)
         if engine.call(segments.has_timed_out):
             raise LammpsError("LAMMPS skips the run, because 'timer timeout' or 'fix halt' has expired", command.text)
         position = engine.call(Instance.output_size) if self._fixes("halt") else None
-        self._execute(command, goes_on)
+        with progress.running(length):
+            self._execute(command, goes_on)
         last, halted = engine.call(_step_and_timeout)
         halted |= last < first + length
         if position is not None:  # with `error continue`, a halt on the step of a pause leaves no other trace
@@ -115,7 +118,8 @@ class PausingRun:
             if (step := self._session.state.fixes[name].step) != start:
                 self._session.warn(
                     f"after a change inside a loop over frames, fix {name} deform takes the box that it was defined "
-                    f"with, on step {step}, for that of step {start}, so the box may jump: define it just before the loop"
+                    f"with, on step {step}, for that of step {start}, so the box may jump: "
+                    "define it just before the loop"
                 )
 
 
@@ -132,7 +136,7 @@ def _paused_after(session: Session, segment: segments.Segment) -> Iterator[None]
 
 def _needs_setup(words: list[str]) -> bool:
     if words[0:3:2] == ["variable", "delete"]:  # that renumbers the later variables, whose numbers the fixes keep
-        return not words[1].startswith("lammps_ext_text")
+        return not words[1].startswith(OWN_TEXT)
     return words[0] not in _NEED_NO_SETUP
 
 

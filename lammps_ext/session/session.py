@@ -47,6 +47,8 @@ CONSTRAINTS = ("shake", "rattle")
 PREPARE = "lammps_ext_prepare"
 #: Another, before the per-atom property that it names is read.
 PROVIDE = "lammps_ext_provide"
+#: Begins the names of variables that hold a piece of text for one command.
+OWN_TEXT = "lammps_ext_text"
 #: The commands before which forces are about to be computed.
 EVALUATIONS = ("run", "minimize", "rerun", PREPARE)
 
@@ -242,7 +244,7 @@ class Session:
     def _redefines(self, command: Command) -> bool:
         """Whether a command changes a variable or a region, which a compute may have read."""
         if command.name == "variable":
-            return any(name in self.state.variables for name in command.words[1:2])
+            return any(name in self.state.variables and not name.startswith(OWN_TEXT) for name in command.words[1:2])
         return command.name == "region" and command.words[2:3] == ("delete",)
 
     def _changes_constraints(self, command: Command) -> bool:

@@ -10,7 +10,7 @@ from pathlib import Path
 from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import InputError, LammpsError
 from lammps_ext.model.command import QUOTED, YES, Command, identifier, is_plain, protected, spellings
-from lammps_ext.session.session import Session
+from lammps_ext.session.session import OWN_TEXT, Session
 
 _REFERENCE = re.compile(r"\$(?:\{(\w+)\}|(\w))", re.A)
 _QUOTED = re.compile(f"({QUOTED})", re.S)
@@ -77,7 +77,7 @@ def expand(session: Session, line: str, origin: str) -> Command | None:
 def verbatim(session: Session, text: str) -> Iterator[str]:
     """A word that LAMMPS turns into exactly `text` where it substitutes inside quotes, as `print` and `if` do."""
     pieces = re.findall(r'"|[^"]+', text) if re.search(r"[$\"']", text) else []
-    names = [f"lammps_ext_text{k}" for k in range(len(pieces))]
+    names = [f"{OWN_TEXT}{k}" for k in range(len(pieces))]
     for name, piece in zip(names, pieces, strict=True):
         session.execute(Command.of("variable", name, "index", piece))
     try:
