@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lammps_ext import rules as rules
     from lammps_ext.batch.batch import Batch as Batch
     from lammps_ext.batch.results import Results as Results
+    from lammps_ext.calculator import AseCalculator as AseCalculator
     from lammps_ext.errors import CrashError as CrashError
     from lammps_ext.errors import FindingWarning as FindingWarning
     from lammps_ext.errors import InputError as InputError
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
     from lammps_ext.verify.script import check_script as check_script
 
 _PLACES = {
+    "AseCalculator": "calculator",
     "Batch": "batch.batch",
     "Results": "batch.results",
     "Box": "model.box",
