@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import MELT, mpiexec
 
-from lammps_ext import InputError, LammpsError, LammpsWarning, Simulation
+from lammps_ext import InputError, LammpsError, LammpsWarning, Simulation, compute
 
 BATH = "fix bath all langevin 0.5 2.0 0.5 4711\n"
 READABLE = """
@@ -106,6 +106,30 @@ def test_a_value_read_after_a_change_is_on_the_ramp(sim1):
     for atoms in sim1.frames(10, every=4):
         sim1.command("fix push all addforce v_push 0 0")
         assert sim1.compute("net") == pytest.approx(atoms.step * len(atoms))
+
+
+def test_set_inside_the_loop(sim):
+    sim.command(MELT)
+    for atoms in sim.frames(2, every=1):
+        if atoms.step == 1:
+            moved = atoms.positions + [2.3, 0, 0]
+            sim.set(positions=moved, velocities=0 * moved)
+            before = atoms
+    shift = np.subtract(atoms.positions, moved)
+    shift -= np.rint(shift / atoms.box.lengths) * atoms.box.lengths
+    assert shift == pytest.approx(0.5 * 0.005**2 * before.forces, abs=1e-12)
+
+
+def test_checking_and_saving_leave_the_run_unbroken(sim1):
+    expected = after_one_run(sim1, MELT + BATH, 4)
+    for _ in sim1.frames(4, every=2):
+        assert not sim1.check().having("differs")
+        sim1.save("paused.restart")
+        sim1.evaluate(compute.HexOrder())
+        sim1.stress()
+    assert same(sim1.snapshot(), expected)
+    with pytest.warns(LammpsWarning, match="evaluated anew"):
+        [sim1.evaluate(compute.HexOrder(), method="lammps") for _ in sim1.frames(2)]
 
 
 def test_leaving_early(sim):

@@ -16,12 +16,14 @@ def cell(tmp_path):
     client.start_channels()
     client.wait_for_ready(60)
 
-    def run(code):
-        """What a cell shows, by MIME type."""
+    def run(code, updates=None):
+        """What a cell shows in the end, by MIME type. A list `updates` gets each display on the way."""
         shown = {}
 
         def take(message):
             content = message["content"]
+            if updates is not None and "data" in content:
+                updates.append(content["data"])
             shown.update(
                 content.get("data", {}), **{name: content[name] for name in ("ename", "text") if name in content}
             )
@@ -51,3 +53,15 @@ def test_two_ranks_in_a_notebook(cell):
     assert results["text/html"].count(">ok<") == 2
     cell("sim.close()")
     assert len(processes_here(0.5)) <= 1
+
+
+@pytest.mark.sweep
+def test_a_long_run_shows_a_bar_in_a_notebook(cell):
+    limit = "variable spent equal cpu\nfix stop all halt 10 v_spent > 3 error continue message no"
+    cell(f"from lammps_ext import *\nsim = Simulation(ranks=2)\nsim.command({MELT + limit!r})")
+    shown = []
+    assert cell("sim.run(10**9);", shown) == {"text/html": "", "text/plain": ""}
+    bars = [data["text/html"] for data in shown[:-1]]
+    assert len(set(bars)) > 1
+    assert all("<progress" in bar and "/1,000,000,000 steps" in bar for bar in bars)
+    cell("sim.close()")
