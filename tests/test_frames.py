@@ -112,7 +112,7 @@ def test_set_inside_the_loop(sim):
     sim.command(MELT)
     for atoms in sim.frames(2, every=1):
         if atoms.step == 1:
-            moved = atoms.positions + [2.3, 0, 0]
+            moved = np.add(atoms.positions, [2.3, 0, 0])
             sim.set(positions=moved, velocities=0 * moved)
             before = atoms
     shift = np.subtract(atoms.positions, moved)
@@ -126,7 +126,7 @@ def test_checking_and_saving_leave_the_run_unbroken(sim1):
         assert not sim1.check().having("differs")
         sim1.save("paused.restart")
         sim1.evaluate(compute.HexOrder())
-        sim1.stress()
+        sim1.stress(None), sim1.energy(), sim1.forces()
     assert same(sim1.snapshot(), expected)
     with pytest.warns(LammpsWarning, match="evaluated anew"):
         [sim1.evaluate(compute.HexOrder(), method="lammps") for _ in sim1.frames(2)]
