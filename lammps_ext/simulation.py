@@ -21,9 +21,9 @@ from lammps_ext.engine.probe import live_forces
 from lammps_ext.engine.remote import RemoteEngine
 from lammps_ext.engine.segments import call_after
 from lammps_ext.errors import CrashError, FindingWarning, InputError, LammpsError
-from lammps_ext.io.data import atom_style_for, format_data
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.arrays import Floats
+from lammps_ext.model.ase_atoms import Structure
 from lammps_ext.model.box import Box
 from lammps_ext.model.command import Command, Word
 from lammps_ext.model.peratom import PerAtom
@@ -39,7 +39,7 @@ from lammps_ext.session.findings import Findings
 from lammps_ext.session.forcefield import bonded_styles
 from lammps_ext.session.frames import PausingRun
 from lammps_ext.session.interpreter import Interpreter
-from lammps_ext.session.loading import load_commands
+from lammps_ext.session.loading import load
 from lammps_ext.session.outputs import require_whole
 from lammps_ext.session.progress import RunProgress
 from lammps_ext.session.scripts import lammps_flags
@@ -49,7 +49,7 @@ from lammps_ext.session.stress import live_stress, require_box
 from lammps_ext.session.templates import add_template, create_box
 from lammps_ext.session.thermo import run_for_thermo
 from lammps_ext.session.variables import define
-from lammps_ext.styles.base import Wrapper, content_name, flag, real, whole
+from lammps_ext.styles.base import Wrapper, flag, real, whole
 from lammps_ext.styles.compute import Analysis, Compute
 from lammps_ext.styles.template import Template
 from lammps_ext.verify.checkpoint import add_shares, check_now
@@ -228,38 +228,28 @@ class Simulation:
             else:
                 self.session.add(wrapper)
 
-    def create_box(self, box: Box, *templates: Template, types: Mapping[str, int] | None = None) -> None:
+    def create_box(
+        self,
+        box: Box,
+        *templates: Template,
+        types: Mapping[str, int] | None = None,
+        extra: Mapping[str, int] | None = None,
+    ) -> None:
         """Make an empty box, and a region "box", with the types, labels and room that the templates need.
 
         The templates are added. Units, boundaries and atom style follow from the arguments, unless a command has
-        set them. `types` asks for more types than the templates use: {"atom": 3}.
+        set them. `types` asks for more types than the templates use: {"atom": 3}. `extra` adds to the room
+        on each atom, for bonds that form later: {"extra/special/per/atom": 20}.
         """
-        create_box(self.session, box, templates, types or {})
+        create_box(self.session, box, templates, types or {}, extra or {})
 
-    def load(self, atoms: Snapshot, atom_style: str | None = None, extra: Mapping[str, int] | None = None) -> None:
-        """Make the box and the atoms of a snapshot.
+    def load(self, atoms: Structure, atom_style: str | None = None, extra: Mapping[str, int] | None = None) -> None:
+        """Make the box and the atoms of a snapshot, or of ASE's `Atoms`, which are converted to the units in force.
 
         Units, boundaries and atom style follow the snapshot, unless a command has set them. `extra` reserves
         room as the keywords of `read_data` do: {"extra/bond/per/atom": 2}.
         """
-        if not isinstance(atoms, Snapshot):
-            raise InputError(
-                f"expected a Snapshot, found a {type(atoms).__name__}: use a lattice's build, or io.read_snapshot"
-            )
-        if self._engine.call(Instance.setting, "box_exist"):
-            raise InputError("the simulation already has a box; use the command 'clear' before loading a snapshot")
-        given = self.session.state.latest
-        if atoms.units and given.get("units", (atoms.units,)) != (atoms.units,):
-            raise InputError(f"the snapshot is in {atoms.units} units and the simulation in {given['units'][0]} units")
-        style = atom_style or " ".join(given.get("atom_style", ())) or atom_style_for(atoms)
-        text = format_data(atoms.replace(box=atoms.box.enclosing(atoms.positions)), style)
-        keywords = [word for pair in (extra or {}).items() for word in pair]
-        path = self.session.store(content_name(text, "data"), text)
-        for name, line in load_commands(atoms, style, path, *keywords).items():
-            if name not in given or name == "read_data" or (name == "atom_style" and atom_style):
-                self.session.execute(Command.parse(line))
-        if atoms.step:
-            self.execute("reset_timestep", atoms.step)
+        load(self.session, atoms, atom_style, extra or {})
 
     def run(self, steps: int, *keywords: Word) -> Thermo:
         """Run dynamics, and return the thermo rows at full precision. `keywords` are those of `run`."""

@@ -14,6 +14,7 @@ from lammps_ext.io.atom_styles import ATOM_COLUMNS, WHOLE_COLUMNS, atom_columns,
 from lammps_ext.io.numbers import format_rows, is_number, read_table, to_float, to_int, words_of
 from lammps_ext.io.text import PathLike, read_text, write_text
 from lammps_ext.model.arrays import Array, Floats, ints
+from lammps_ext.model.ase_atoms import Structure, as_snapshot
 from lammps_ext.model.box import Box
 from lammps_ext.model.snapshot import KINDS, SHAPE_FLAGS, TERM_SIZES, Snapshot
 
@@ -374,7 +375,7 @@ def format_data(atoms: Snapshot, atom_style: str | None = None) -> str:
     return "\n".join(header) + "\n" + "".join(f"\n{name}\n\n{rows}" for name, rows in sections.items() if rows)
 
 
-def write_data(atoms: Snapshot, path: PathLike, atom_style: str | None = None) -> None:
+def write_data(atoms: Structure, path: PathLike, atom_style: str | None = None) -> None:
     """Write a data file that LAMMPS and `read_data` read back exactly.
 
     Parameters
@@ -386,4 +387,18 @@ def write_data(atoms: Snapshot, path: PathLike, atom_style: str | None = None) -
     atom_style
         The words of the command `atom_style`. By default the simplest style that holds the snapshot's fields.
     """
+    atoms = as_snapshot(atoms)
+    if atom_style and {"density", "mass"}.isdisjoint(atom_columns(atom_style)):
+        atoms = _with_type_masses(atoms)
     write_text(path, format_data(atoms, atom_style))
+
+
+def _with_type_masses(atoms: Snapshot) -> Snapshot:
+    """The snapshot with its atoms' masses on their types, if they depend on the type alone."""
+    if atoms.atom_masses is None:
+        return atoms
+    masses = np.full(atoms.ntypes, np.nan) if atoms.masses is None else atoms.masses.copy()
+    masses[atoms.types - 1] = atoms.atom_masses
+    if np.isnan(masses).any() or not np.array_equal(masses[atoms.types - 1], atoms.atom_masses):
+        return atoms
+    return atoms.replace(masses=masses, atom_masses=None)

@@ -8,13 +8,13 @@ from lammps_ext.model.box import Box
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.units import atomic_units
 
-#: A picosecond in the time unit of velocities. In electron units that is not the femtosecond of the time step.
+#: A picosecond. In electron units LAMMPS has velocities in Bohr/fs, whatever its manual says.
 _PICOSECOND = {
     "metal": 1,
     "real": 1e3,
     "si": 1e-12,
     "cgs": 1e-12,
-    "electron": 1e3 / 1.03275,
+    "electron": 1e3,
     "micro": 1e-6,
     "nano": 1e-3,
 }

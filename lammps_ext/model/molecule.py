@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike
 from lammps_ext.errors import InputError
 from lammps_ext.model import topology
 from lammps_ext.model.arrays import Floats, Ints, floats, ints
+from lammps_ext.model.ase_atoms import Structure, as_snapshot, ase_atoms, molecule_fields
 from lammps_ext.model.molecule_rules import MoleculeError, Problem, find_problems
-from lammps_ext.model.snapshot import TERM_SIZES, Snapshot
+from lammps_ext.model.snapshot import TERM_SIZES
 from lammps_ext.model.topology import Shake, Special, Term, Type, Typing
 from lammps_ext.model.unwrap import made_whole
 
@@ -255,8 +256,9 @@ class Molecule:
         return self.replace(types=self.types and [new("atom", old) for old in self.types], **changes)
 
     @classmethod
-    def from_snapshot(cls, atoms: Snapshot, molecule: int | None = None) -> Molecule:
+    def from_snapshot(cls, atoms: Structure, molecule: int | None = None) -> Molecule:
         """The atoms with one molecule ID, or all atoms: numbered from 1, and in one piece across the boundary."""
+        atoms = as_snapshot(atoms)
         if molecule is not None:
             if atoms.molecules is None or molecule not in atoms.molecules:
                 raise InputError(f"no atom has the molecule ID {molecule}")
@@ -287,19 +289,18 @@ class Molecule:
         )
 
     @classmethod
-    def from_ase(cls, atoms: Any, bonds: bool = False) -> Molecule:
+    def from_ase(cls, atoms: Any, bonds: bool = False, units: str | None = None) -> Molecule:
         """A molecule from ASE's `Atoms`, with the chemical symbols as type labels.
 
-        With `bonds`, atoms closer than 1.2 times the sum of their covalent radii are bonded.
+        With `bonds`, atoms closer than 1.2 times the sum of their covalent radii are bonded. `units` is "real" or
+        "metal", which have the same lengths, masses and charges; by default the simulation decides.
         """
-        from lammps_ext.model.ase_atoms import molecule_fields
-
-        return cls(**molecule_fields(atoms, bonds))
+        if units not in (None, "real", "metal"):
+            raise InputError(f"ASE's atoms are in angstroms, so the units must be 'real' or 'metal', not {units!r}")
+        return cls(**molecule_fields(atoms, bonds), units=units)
 
     def to_ase(self, elements: Mapping[Any, str] | None = None) -> Any:
         """ASE's `Atoms`. `elements` gives the chemical symbol of each type that is not one itself."""
-        from lammps_ext.model.ase_atoms import ase_atoms
-
         if self.coords is None or self.types is None:
             raise InputError("ASE needs the coordinates and the types")
         symbols = [(elements or {}).get(name, name) for name in self.types]

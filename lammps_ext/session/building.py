@@ -12,6 +12,7 @@ from lammps_ext.session.live_view import RememberDefinitions
 from lammps_ext.session.origins import FollowOrigins
 from lammps_ext.session.outputs import WholeOutputs
 from lammps_ext.session.restart_styles import RestartStyles
+from lammps_ext.session.room import NameMissingRoom
 from lammps_ext.session.session import Session
 from lammps_ext.session.stages import Stage
 from lammps_ext.session.varying import VaryingForces
@@ -37,6 +38,7 @@ def new_session(engine: Engine, checking: bool = False, fast_saed: bool = False)
     session.add_layers(
         Stage.WORKAROUNDS,
         require_replicas,
+        NameMissingRoom(),
         read_funcfl_first,
         Nb3b(checking),
         Molecules(checking),

@@ -19,6 +19,7 @@ from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, Replacement, read_text
 from lammps_ext.model.command import Command, id_ranges, logical_lines, render
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.switches import NO, YES
+from lammps_ext.session.defaults import keeping
 from lammps_ext.session.definitions import definitions, since_clear
 from lammps_ext.session.forcefield import live_style
 from lammps_ext.session.interpreter import Interpreter
@@ -245,4 +246,5 @@ def resume(session: Session, path: PathLike) -> None:
             for word in words
         ]
         lines.append(render(*beside))
-    Interpreter(session).run_text("\n".join(["", *lines]), str(script))
+    with keeping(session, "timestep", "neighbor"):
+        Interpreter(session).run_text("\n".join(["", *lines]), str(script))

@@ -14,8 +14,10 @@ from lammps_ext.errors import InputError
 from lammps_ext.model.box import Box
 from lammps_ext.model.command import Command, Word, render
 from lammps_ext.model.snapshot import KINDS, TERM_SIZES
+from lammps_ext.session.defaults import set_defaults, warn_of_lj
 from lammps_ext.session.rigid_faults import mended
 from lammps_ext.session.session import Session
+from lammps_ext.styles.base import whole
 from lammps_ext.styles.template import Entry, Needs, Template
 
 #: The setting that tells whether the atom style has a place for each section.
@@ -108,9 +110,15 @@ def lammps_reads(session: Session, path: Path, keywords: Sequence[Word]) -> bool
 
 def add_template(session: Session, template: Template) -> None:
     """Define a template, unless LAMMPS would drop some of it or overflow later."""
-    if problems := misfits(session, template.entries):
+    entries = list(template.entries)
+    if problems := misfits(session, entries):
         raise InputError(f"the template {template.name} does not fit: {'; '.join(problems)}")
-    entries = [_sized(entry) if session.feature(_AtomStyle).chose_spheres else entry for entry in template.entries]
+    if unitless := [entry.molecule for entry in template.entries if entry.molecule.units is None]:
+        types = {name for molecule in unitless for name in molecule.types or ()}
+        masses = [mass for molecule in unitless if molecule.masses is not None for mass in molecule.masses.tolist()]
+        warn_of_lj(session, f"the template {template.name}", types, masses)
+    if session.feature(_AtomStyle).chose_spheres:
+        entries = [_sized(entry) for entry in entries]
     given = [Entry(mended(session, entry.molecule), entry.offset, entry.scale) for entry in entries]
     session.add(Template(template.name, *given))
     # The check compares LAMMPS with what the user meant, not with what LAMMPS was given in order to get there.
@@ -128,15 +136,29 @@ def _sized(entry: Entry) -> Entry:
     return Entry(molecule.replace(diameters=np.zeros(molecule.natoms)), entry.offset, entry.scale)
 
 
-def create_box(session: Session, box: Box, templates: Sequence[Template], types: Mapping[str, int]) -> None:
+def _with_room(needs: Needs, types: Mapping[str, int], extra: Mapping[str, int]) -> Needs:
+    counts = {kind: max(count, types.get(kind, 0)) for kind, count in needs.type_counts.items()}
+    per_atom = dict(needs.per_atom)
+    keywords = {f"extra/{kind}/per/atom": (per_atom, kind) for kind in per_atom}
+    keywords |= {f"extra/{kind}/types": (counts, kind) for kind in counts}
+    for keyword, more in extra.items():
+        if keyword not in keywords:
+            raise InputError(f"extra has no keyword {keyword!r}: use {', '.join(keywords)}")
+        room, kind = keywords[keyword]
+        room[kind] += whole(keyword, more, 0)
+    return replace(needs, type_counts=counts, per_atom=per_atom)
+
+
+def create_box(
+    session: Session, box: Box, templates: Sequence[Template], types: Mapping[str, int], extra: Mapping[str, int]
+) -> None:
     """Make an empty box with room for the templates, and define them."""
     if session.engine.call(Instance.setting, "box_exist"):
         raise InputError("the simulation already has a box; use the command 'clear' first")
     if not templates or types.keys() - {*KINDS}:
         raise InputError(f"give at least one template, and more types only for {', '.join(KINDS)}")
-    needs = Needs.of([entry for template in templates for entry in template.entries])
-    needs = replace(needs, type_counts={kind: max(n, types.get(kind, 0)) for kind, n in needs.type_counts.items()})
-    given = session.state.latest
+    entries = [entry for template in templates for entry in template.entries]
+    needs, given = _with_room(Needs.of(entries), types, extra), session.state.latest
     if "atom_style" in given and (lacking := _lacking_sections(session, needs, session.engine.call(_settings))):
         raise InputError(f"the template does not fit: {lacking[0]}")
     if "body" in needs.sections and "atom_style" not in given:
@@ -144,20 +166,19 @@ def create_box(session: Session, box: Box, templates: Sequence[Template], types:
     style = "molecular" if needs.atom_style == "atomic" else {"charge": "full"}.get(needs.atom_style, needs.atom_style)
     if style in ("sphere", "dipole") or style == "hybrid sphere dipole":  # molecule IDs tell the copies apart
         style = f"hybrid molecular {style.removeprefix('hybrid ')}"
-    units = {entry.molecule.units for template in templates for entry in template.entries} - {None}
+    units = {entry.molecule.units for entry in entries} - {None}
     defaults = {
         **({"units": render("units", str(min(units, key=str)))} if units else {}),
         "dimension": render("dimension", box.dimension),
         "boundary": render("boundary", *("p" if periodic else "f" for periodic in box.periodic)),
         "atom_style": f"atom_style {style}",
     }
-    lines = [line for name, line in defaults.items() if name not in given]
-    session.feature(_AtomStyle).chose_spheres = "atom_style" not in given and "sphere" in style
-    for entry in [entry for template in templates for entry in template.entries] * session.feature(
-        _AtomStyle
-    ).chose_spheres:
-        _sized(entry)  # refuses before there is a box
-    for line in [*lines, region_command("box", box), *needs.create_box("box")]:
+    chose_spheres = session.feature(_AtomStyle).chose_spheres = "atom_style" not in given and "sphere" in style
+    if chose_spheres:
+        for entry in entries:
+            _sized(entry)  # refuses before there is a box
+    set_defaults(session, defaults)
+    for line in [region_command("box", box), *needs.create_box("box")]:
         session.execute(Command.parse(line))
     for template in templates:
         add_template(session, template)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
+
 from lammps_ext.engine.instance import Instance
 from lammps_ext.errors import LammpsError
 from lammps_ext.io.log import UNREADABLE, parse_log
 from lammps_ext.io.minimization import parse_minimizations
-from lammps_ext.model.command import Command
+from lammps_ext.model.command import Command, render
 from lammps_ext.model.thermo import Thermo
 from lammps_ext.session.session import Send, Session
 
@@ -21,15 +23,22 @@ def full_precision(session: Session, command: Command, send: Send) -> None:
         send(command)
         return
     session.unrecorded("thermo_modify format none format float %23.17g")
-    restore = [
-        "thermo_modify format none",
-        *(line for line in session.state.replay("thermo_modify") if " format " in line),
-    ]
+    restore = ["thermo_modify format none", *_formats(session)]
     try:
         send(command)
     finally:
         if session.engine.alive:
             session.unrecorded(*restore)
+
+
+def _formats(session: Session) -> list[str]:
+    """The user's formats alone: other keywords of the same commands may have been overruled since."""
+    return [
+        render("thermo_modify", *words[place : place + (2 if words[place + 1] == "none" else 3)])
+        for words in session.state.kept.get("thermo_modify", [])
+        for place in range(len(words) - 1)
+        if words[place] == "format" and re.fullmatch(r"none|line|int|float|[-*\d]+", words[place + 1])
+    ]
 
 
 def run_for_thermo(session: Session, command: Command) -> Thermo:

@@ -13,12 +13,14 @@ from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.io.numbers import to_float
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.arrays import Floats, Ints
+from lammps_ext.model.ase_atoms import Structure, as_snapshot
 from lammps_ext.model.command import Word, is_plain, is_type_range, render, spell, type_range
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import Evaluation, Tally
 from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.reference.geometry import Coordinate
 from lammps_ext.styles.base import Style, Wrapper, real, settle, whole
+from lammps_ext.styles.from_ase import takes_ase
 from lammps_ext.styles.recorded import Words
 from lammps_ext.styles.registry import find_style, plain_name
 from lammps_ext.styles.script_state import ScriptState
@@ -175,6 +177,7 @@ class BondedStyle(Style, Wrapper):
     def commands_for(self, setup: ScriptState, directory: PathLike) -> list[str]:
         return self.on("*").commands_for(setup, directory)
 
+    @takes_ase
     def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """Energy, forces and virial from the formula, with these coefficients for every type."""
         return self.on("*").reference(atoms, around)
@@ -289,6 +292,7 @@ class ByType(Wrapper):
                 arms += [sum(steps[style.origin : k]) for k in range(style.origin + 1, len(rows))]
                 yield style, block, [rows.pop(style.origin), *rows], [np.asarray(arm) for arm in arms]
 
+    @takes_ase
     def reference(self, atoms: Snapshot, around: ForceSettings | None = None, faulty: bool = False) -> Evaluation:
         """Energy, forces and virial from the formulas, or with `faulty` as LAMMPS's known faults make them."""
         return self.tally(atoms, around or ForceSettings(), faulty=faulty).result()
@@ -306,8 +310,9 @@ class ByType(Wrapper):
                 tally.note(style.remark)
         return tally
 
-    def energies(self, atoms: Snapshot) -> Floats:
+    def energies(self, atoms: Structure) -> Floats:
         """The energy of each of the snapshot's terms."""
+        atoms = as_snapshot(atoms)
         energies = np.zeros(len(atoms.terms(self.kind)))
         for style, block, _, arms in self.blocks(atoms):
             energies[block] = np.real(style.energy(*(c.value for c in style.coordinates(arms, False))))

@@ -121,7 +121,7 @@ class ScriptState:
             self.kept.setdefault(name, []).append(Recorded(self._with_numbered_exclusions(words), words.origin))
         elif name in _KEPT:
             self.kept.setdefault(name, []).append(words)
-        elif name in ("thermo_style", "kspace_style"):
+        elif name in ("thermo_style", "kspace_style", "min_style"):
             self.kept.pop(name.replace("style", "modify"), None)
         if name.endswith("_modify") and words and words[0] in (owners := defined.get(name.removesuffix("_modify"), {})):
             owners[words[0]].modifiers.append(Recorded(words[1:], words.origin))

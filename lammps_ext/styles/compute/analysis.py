@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.io.snapshots import read_snapshot
 from lammps_ext.io.text import PathLike
+from lammps_ext.model.ase_atoms import Structure, is_ase
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.styles.compute.base import Compute
 from lammps_ext.styles.snapshot_view import SnapshotView
@@ -21,10 +22,12 @@ from lammps_ext.styles.view import View
 R = TypeVar("R")
 
 
-def as_snapshot(atoms: Snapshot | PathLike) -> Snapshot:
+def as_snapshot(atoms: Structure | PathLike) -> Snapshot:
     """A snapshot, or that of a file."""
     if isinstance(atoms, str | os.PathLike):
         return read_snapshot(atoms)
+    if is_ase(atoms):
+        return Snapshot.from_ase(atoms)
     if not isinstance(atoms, Snapshot):
         raise InputError(f"expected a Snapshot or the path of a file, found {atoms!r:.80}")
     return atoms
@@ -49,16 +52,16 @@ class Analysis(Compute, Generic[R]):
 
     def __call__(
         self,
-        atoms: Snapshot | PathLike,
+        atoms: Structure | PathLike,
         group: ArrayLike | Mapping[str, ArrayLike] | None = None,
-        origin: Snapshot | PathLike | None = None,
+        origin: Structure | PathLike | None = None,
     ) -> R:
         """The result for a snapshot, without LAMMPS.
 
         Parameters
         ----------
         atoms
-            A snapshot, or a file that `io.read_snapshot` reads.
+            A snapshot, ASE's `Atoms`, or a file that `io.read_snapshot` reads.
         group
             True or False for each atom. A compute of several groups takes such a mask for each name.
         origin

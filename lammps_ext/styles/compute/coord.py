@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.io.numbers import to_float
 from lammps_ext.model.arrays import Ints
+from lammps_ext.model.ase_atoms import Structure, as_snapshot
 from lammps_ext.model.command import Word, identifier, type_range
-from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.force_settings import CUTOFF_ROUNDING, ForceSettings, listed_pairs
 from lammps_ext.styles.base import real, register, settle
 from lammps_ext.styles.compute.base import Compute
@@ -61,12 +61,13 @@ class Coord(Compute):
 
     def reference(
         self,
-        atoms: Snapshot,
+        atoms: Structure,
         group: ArrayLike | None = None,
         around: ForceSettings | None = None,
         among: ArrayLike | None = None,
     ) -> Ints:
         """A row for each atom and a column for each of `types`. `group` and `among` are the masks of the two groups."""
+        atoms = as_snapshot(atoms)
         around, counts = around or ForceSettings(), np.zeros((len(atoms), len(self.types)), np.int64)
         eligible = atoms.mask(among, self.among)
         selections = [eligible & np.isin(atoms.types, type_range(str(word), atoms.ntypes)) for word in self.types]

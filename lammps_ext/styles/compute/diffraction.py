@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from lammps_ext.errors import InputError, LammpsWarning
 from lammps_ext.io.numbers import to_float
 from lammps_ext.model.arrays import Array, Floats, floats, norms
+from lammps_ext.model.ase_atoms import Structure, as_snapshot
 from lammps_ext.model.box import Box
 from lammps_ext.model.command import Word
 from lammps_ext.model.memory import memory_limit
@@ -167,22 +168,24 @@ class Diffraction(Compute, Generic[P]):
         self.cost(box, atoms)
         return self.search(self.mesh(box), nodes)
 
-    def __call__(self, atoms: Snapshot, group: ArrayLike | None = None, nodes: Array | None = None) -> P:
+    def __call__(self, atoms: Structure, group: ArrayLike | None = None, nodes: Array | None = None) -> P:
         """The pattern of the atoms in `group`, a mask, by the fast path. `nodes` replaces the mesh's own indices."""
+        atoms = as_snapshot(atoms)
         mesh, positions = self.mesh(atoms.box), self.by_element(atoms, group)
         indices = self.nodes(atoms.box, len(atoms)) if nodes is None else nodes
         waves = self.fast_amplitudes(mesh, indices, positions, whole=nodes is None)
         return self.pattern(mesh, indices, waves, sum(map(len, positions.values())))
 
-    def reference(self, atoms: Snapshot, group: ArrayLike | None = None, nodes: Array | None = None) -> P:
+    def reference(self, atoms: Structure, group: ArrayLike | None = None, nodes: Array | None = None) -> P:
         """The same by the plain sum, which takes about 50 ns for each atom and node."""
+        atoms = as_snapshot(atoms)
         mesh, positions = self.mesh(atoms.box), self.by_element(atoms, group)
         self.cost(atoms.box)
         indices = self.search(mesh, plain.nodes) if nodes is None else nodes
         waves = self.plain_amplitudes(mesh.vectors(indices), positions)
         return self.pattern(mesh, indices, waves, sum(map(len, positions.values())))
 
-    def average(self, frames: Iterable[Snapshot], group: ArrayLike | None = None) -> P:
+    def average(self, frames: Iterable[Structure], group: ArrayLike | None = None) -> P:
         """The mean intensity of many frames. The nodes are the first frame's, and move with a box that changes."""
         total: P | None = None
         for atoms in frames:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.io.numbers import is_number, to_float, to_int
 from lammps_ext.model.arrays import Array, Bools, Floats, Ints
+from lammps_ext.model.ase_atoms import Structure, as_snapshot
 from lammps_ext.model.bond_graph import special_pairs
 from lammps_ext.model.box import Box
 from lammps_ext.model.command import Word, is_plain, is_type_range, type_range
@@ -156,9 +157,10 @@ class HexOrder(Compute):
         return 1.01 * span + float(edges.sum() + edges[:2].max() * ((self.nnn or 0) + 1) / 2) or 1.0
 
     def __call__(
-        self, atoms: Snapshot, group: ArrayLike | None = None, around: ForceSettings | None = None
+        self, atoms: Structure, group: ArrayLike | None = None, around: ForceSettings | None = None
     ) -> HexOrderResult:
         """The values by the fast path. Atoms outside `group`, a mask, get 0 but still count as neighbours."""
+        atoms = as_snapshot(atoms)
         if self.voronoi:
             return self.reference(atoms, group, around)
         from lammps_ext.fast import cells, hexorder
@@ -180,12 +182,13 @@ class HexOrder(Compute):
 
     def reference(
         self,
-        atoms: Snapshot,
+        atoms: Structure,
         group: ArrayLike | None = None,
         around: ForceSettings | None = None,
         closest_to: Array | None = None,
     ) -> HexOrderResult:
         """The same by plain NumPy. Of equidistant neighbours, those are chosen that come `closest_to` given values."""
+        atoms = as_snapshot(atoms)
         mask, selected, around = self._prepared(atoms, group, around)
         edges = plain.voronoi_edges(atoms) if self.voronoi else None
         orders = []

@@ -15,6 +15,7 @@ from lammps_ext.io.numbers import is_number, to_float, to_int
 from lammps_ext.io.snapshots import read_frames
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.arrays import Bools, Floats
+from lammps_ext.model.ase_atoms import Structure
 from lammps_ext.model.command import YES, Word, is_plain, is_type_range, type_range
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference import rdf as plain
@@ -124,7 +125,7 @@ class Rdf(Analysis[RadialDistribution]):
         table = view.output("compute", self.id, "array")
         return RadialDistribution(table[:, 0], table[:, 1::2], table[:, 2::2], self._names, view.atoms.units)
 
-    def average(self, frames: Iterable[Snapshot] | PathLike, group: ArrayLike | None = None) -> RadialDistribution:
+    def average(self, frames: Iterable[Structure] | PathLike, group: ArrayLike | None = None) -> RadialDistribution:
         """The mean over a trajectory. Each frame has its own volume and counts, as under `fix ave/time`.
 
         Parameters

@@ -13,13 +13,14 @@ from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.io.snapshots import read_frames
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.arrays import Floats
+from lammps_ext.model.ase_atoms import Structure, is_ase
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.units import unit_system
 from lammps_ext.styles.base import real
 from lammps_ext.styles.compute.origin import Followed
 from lammps_ext.styles.compute.unwrapped import lacks_images
 
-Frames = Iterable[Snapshot] | PathLike
+Frames = Iterable[Structure] | PathLike
 #: The longest move between two frames that may be unwrapped, in box edges. A move of 0.5 or more cannot be told from
 #: a shorter one the other way, so the longest that are seen must stay well below that.
 SAFE_MOVE = 0.25
@@ -32,7 +33,9 @@ def frames_in(source: Frames) -> Iterator[Snapshot]:
     if not isinstance(frames, Iterable):
         raise InputError(f"expected snapshots or the path of a file, found {source!r:.80}")
     last = None
-    for atoms in frames:
+    for number, atoms in enumerate(frames):
+        if is_ase(atoms):  # they have no step, and do not tell whether they were wrapped
+            atoms = Snapshot.from_ase(atoms).replace(step=number, assumed=("images",))
         if not isinstance(atoms, Snapshot):
             raise InputError(f"expected a Snapshot for each frame, found {atoms!r:.80}")
         if last is not None and atoms.step <= last.step:

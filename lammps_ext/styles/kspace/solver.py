@@ -20,6 +20,7 @@ from lammps_ext.reference.evaluation import Evaluation
 from lammps_ext.reference.ewald_sum import Charges, EwaldSum, Split, unsplit
 from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.styles.base import Style, Wrapper, flag, real, settle, settle_flags, whole
+from lammps_ext.styles.from_ase import takes_ase
 from lammps_ext.styles.registry import find_style
 from lammps_ext.styles.script_state import ScriptState
 from lammps_ext.styles.view import View
@@ -154,6 +155,7 @@ class KspaceStyle(Style, Wrapper):
         """What the method gets wrong in the `exact` sum, whose `forces` are given. The `screen` has its set-up."""
         raise NotModelledError("there is no reference for this style")
 
+    @takes_ase
     def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """The converged Ewald sum without its real-space part.
 

@@ -14,6 +14,7 @@ from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import Evaluation, Tally
 from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.styles.base import real, register, settle, settle_flags
+from lammps_ext.styles.from_ase import takes_ase
 from lammps_ext.styles.pair.rebo import Hydrocarbon
 from lammps_ext.styles.style_commands import SubStyle
 
@@ -68,6 +69,7 @@ class Airebo(Hydrocarbon):
         lj, torsion = (to_int(word) != 0 for word in others[:2] or ("1", "1"))
         return cls(*cls._file_and_elements(part), to_float(cutoff), lj, torsion, *map(to_float, others[2:]))
 
+    @takes_ase
     def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """Energy, forces and virial from the formula."""
         from lammps_ext.reference.rebo_dispersion import add_dispersion, lennard_jones, morse

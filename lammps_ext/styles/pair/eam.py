@@ -23,6 +23,7 @@ from lammps_ext.reference.eam import Curve, EamCurves, embedded_atoms, resampled
 from lammps_ext.reference.evaluation import Evaluation, Tally
 from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.styles.base import register, settle, whole
+from lammps_ext.styles.from_ase import takes_ase
 from lammps_ext.styles.pair.base import PairStyle
 from lammps_ext.styles.pair.triplet_table import element_map
 from lammps_ext.styles.style_commands import SubStyle
@@ -38,6 +39,7 @@ class Embedded(PairStyle):
     def curves(self, atoms: Snapshot) -> EamCurves:
         """Splines through the tables, by atom type and in the snapshot's units."""
 
+    @takes_ase
     def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """Energy, forces and virial from splines through the tables."""
         return self.tally(atoms, around or ForceSettings()).result()

@@ -19,6 +19,7 @@ from lammps_ext.reference.geometry import Coordinate
 from lammps_ext.reference.many_body import triplet_coordinates
 from lammps_ext.reference.neighbours import Pairs
 from lammps_ext.reference.triplets import triplet_blocks
+from lammps_ext.styles.from_ase import takes_ase
 from lammps_ext.styles.pair.triplet_table import TripletTable
 
 #: Each column, indexed by three atom types.
@@ -108,6 +109,7 @@ class ManyBody(TripletTable):
         """Where the formulas follow LAMMPS and not its manual."""
         return []
 
+    @takes_ase
     def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """Energy, forces and virial from the formula."""
         return self.tally(atoms, around or ForceSettings()).result()

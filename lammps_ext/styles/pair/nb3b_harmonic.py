@@ -18,6 +18,7 @@ from lammps_ext.reference.evaluation import Evaluation, Formula, Tally
 from lammps_ext.reference.force_settings import ForceSettings, listed_pairs
 from lammps_ext.reference.triplets import triplet_blocks
 from lammps_ext.styles.base import real, register
+from lammps_ext.styles.from_ase import takes_ase
 from lammps_ext.styles.pair.triplet_table import TripletTable, Values
 
 
@@ -104,6 +105,7 @@ class Nb3bHarmonic(TripletTable):
             self.energy, k=table["K"][types], theta0=table["theta0"][types]
         )
 
+    @takes_ase
     def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """Energy, forces and virial from the formula.
 

@@ -19,6 +19,7 @@ from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.reference.evaluation import Evaluation, Tally
 from lammps_ext.reference.force_settings import ForceSettings
 from lammps_ext.styles.base import register, settle
+from lammps_ext.styles.from_ase import takes_ase
 from lammps_ext.styles.pair.base import PairStyle
 from lammps_ext.styles.pair.triplet_table import element_map
 from lammps_ext.styles.style_commands import SubStyle
@@ -94,6 +95,7 @@ class Rebo(Hydrocarbon):
     def assemble(cls, part: SubStyle) -> Self:
         return cls(*cls._file_and_elements(part))
 
+    @takes_ase
     def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """Energy, forces and virial from the formula."""
         from lammps_ext.reference.rebo_energy import add_covalent

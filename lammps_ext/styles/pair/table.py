@@ -25,6 +25,7 @@ from lammps_ext.reference.force_settings import CUTOFF_ROUNDING, ForceSettings, 
 from lammps_ext.reference.neighbours import Pairs
 from lammps_ext.reference.tabulated import Tabulated, pair_table
 from lammps_ext.styles.base import real, register, settle, whole
+from lammps_ext.styles.from_ase import takes_ase
 from lammps_ext.styles.pair.base import PairStyle
 from lammps_ext.styles.style_commands import SubStyle
 from lammps_ext.styles.tabulated import example_table, require_table, table_file
@@ -121,6 +122,7 @@ class Table(PairStyle):
                 tabulated = _interpolated(table, self.interpolation, self.points, cutoff, atoms.units)
                 yield place, tabulated, pairs[chosen], weights[chosen], borderline
 
+    @takes_ase
     def reference(self, atoms: Snapshot, around: ForceSettings | None = None) -> Evaluation:
         """Energy, forces and virial from the interpolated tables."""
         return self.tally(atoms, around or ForceSettings()).result()

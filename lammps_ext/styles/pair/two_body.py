@@ -25,6 +25,7 @@ from lammps_ext.reference.force_settings import ForceSettings, listed_pairs
 from lammps_ext.reference.mixing import MIXING_RULES, mixed_distance, mixed_energy, tail_correction
 from lammps_ext.reference.neighbours import Pairs
 from lammps_ext.styles.base import real, settle, settle_flags
+from lammps_ext.styles.from_ase import takes_ase
 from lammps_ext.styles.pair.base import PairStyle
 from lammps_ext.styles.style_commands import SubStyle
 
@@ -217,6 +218,7 @@ class TwoBody(PairStyle):
             [pairs.i, pairs.j], [pairs.d], [geometry.length([pairs.d], 0)], lambda r: weights * (formula(r) - offset)
         )
 
+    @takes_ase
     def reference(self, atoms: Snapshot, around: ForceSettings | None = None, faulty: bool = False) -> Evaluation:
         """Energy, forces and virial from the formula, or with `faulty` as LAMMPS's known fault makes them.
 
