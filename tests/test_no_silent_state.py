@@ -59,6 +59,8 @@ def test_isotopes_keep_their_masses(sim1):
     atoms.set_masses([63, 65] * 4)
     sim1.load(atoms)
     assert sim1.run(0)["KinEng"][0] == pytest.approx(atoms.get_kinetic_energy(), rel=1e-5)
+    with pytest.warns(LammpsWarning, match="replaced the masses"):
+        sim1.add(pair.EamAlloy(io.find_potential("Cu_mishin1.eam.alloy"), ["Cu"]))
 
 
 def test_files_writers_and_computes(tmp_path):

@@ -11,6 +11,7 @@ from lammps_ext.session.fix_virial import KeepFixVirial
 from lammps_ext.session.live_view import RememberDefinitions
 from lammps_ext.session.origins import FollowOrigins
 from lammps_ext.session.outputs import WholeOutputs
+from lammps_ext.session.own_masses import WatchOwnMasses
 from lammps_ext.session.restart_styles import RestartStyles
 from lammps_ext.session.room import NameMissingRoom
 from lammps_ext.session.session import Session
@@ -39,6 +40,7 @@ def new_session(engine: Engine, checking: bool = False, fast_saed: bool = False)
         Stage.WORKAROUNDS,
         require_replicas,
         NameMissingRoom(),
+        WatchOwnMasses(),
         read_funcfl_first,
         Nb3b(checking),
         Molecules(checking),

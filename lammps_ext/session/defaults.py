@@ -39,8 +39,11 @@ def warn_of_lj(session: Session, what: str, types: Collection[int | str], masses
     """Warn if atoms with the names or the masses of elements come into lj units that nobody asked for."""
     if session.state.units != "lj" or {"units", "read_restart"} & session.state.latest.keys():
         return
+    distinct = {*masses}
+    if distinct == {1}:  # reduced, whatever the names
+        return
     named = [isinstance(name, str) and bool(element_named(name) or name.startswith(_ORGANIC)) for name in types]
-    if (named and all(named)) or any(map(_is_atomic_weight, {*masses})):
+    if (named and all(named)) or any(map(_is_atomic_weight, distinct)):
         session.warn(
             f"{what} has no units, so the simulation is in LAMMPS's default, lj, although its atoms look like chemical "
             "elements. If it is in angstroms, give it units='real' or units='metal'. To confirm lj, give units='lj'"

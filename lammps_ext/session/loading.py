@@ -13,6 +13,7 @@ from lammps_ext.model.command import Command, Word, render
 from lammps_ext.model.conversion import in_units
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.session.defaults import keeping, set_defaults, warn_of_lj
+from lammps_ext.session.own_masses import note_masses
 from lammps_ext.session.session import Session
 from lammps_ext.styles.base import content_name
 
@@ -47,6 +48,7 @@ def load(session: Session, structure: Structure, atom_style: str | None, extra: 
     set_defaults(session, commands)
     with keeping(session, "reset_timestep"):  # read_data goes back to step 0
         session.execute(Command.parse(reading))
+    note_masses(session, atoms)
     if atoms.step and "reset_timestep" not in given:
         session.execute(Command.of("reset_timestep", atoms.step))
 
