@@ -44,8 +44,10 @@ else:
 _EVALUATIONS_PER_START = 50_000
 #: An atom that ends further than this from where it was put has been moved by more than rounding, in angstroms.
 _MOVED = 1e-9
+#: The per-atom arrays of `Atoms` that the results depend on.
+_ARRAYS = "positions", "numbers", "initial_charges"
 #: Unlike a run, this takes each atom to the rank that should own it, however far that is.
-_SEND_TO_RANKS = Command.parse("displace_atoms all move 0 0 0 units box")
+_SEND_TO_RANKS = "displace_atoms all move 0 0 0 units box"
 
 
 @dataclass(frozen=True)
@@ -164,6 +166,15 @@ class AseCalculator(BaseCalculator):
         if simulation is not None:
             simulation.close()
 
+    def check_state(self, atoms: Any, tol: float = 0.0) -> list[str]:
+        """What differs from the last atoms. Equality is exact, which is several times as fast as ASE's own test."""
+        last = self.atoms
+        if last is None:
+            return ["cell", "pbc", *_ARRAYS]
+        pairs = {"cell": (last.cell.array, atoms.cell.array), "pbc": (last.pbc, atoms.pbc)}
+        pairs |= {name: (last.arrays.get(name), atoms.arrays.get(name)) for name in _ARRAYS}
+        return [name for name, (old, new) in pairs.items() if not np.array_equal(old, new)]
+
     def calculate(self, atoms: Any = None, properties: Sequence[str] = ("energy",), system_changes: Any = None) -> None:
         """Fill `results` for the atoms, by default the last ones. What has changed is found out here."""
         atoms = self._given_or_last(atoms)
@@ -242,15 +253,16 @@ class AseCalculator(BaseCalculator):
             session, defined = self._simulation.session, old.per_atom
             charges = {} if structure.charges is None else {"q": structure.charges}
             if frame.box != old.frame.box:  # first, because it wraps the atoms into the old box
-                session.execute_own(_change_box(frame.box))
+                session.unrecorded(_change_box(frame.box).text)
             session.engine.call(write_atoms, {"x": positions, "type": types, **charges})
             session.engine.call(write_images, images)
-            session.execute_own(_SEND_TO_RANKS)
+            session.unrecorded(_SEND_TO_RANKS)
             skin = self._skin
             if not self._potential.may_use("neighbor"):
                 # A cell that has changed is likely to change again, and then a skin is only a cost.
                 skin = skin if np.array_equal(structure.cell, old.structure.cell) else 0.0
-                session.execute_own(Command.of("neighbor", skin, "bin"))
+                if skin / 2 != old.leeway:
+                    session.execute_own(Command.of("neighbor", skin, "bin"))
         else:
             session, defined = self._start(frame.box, positions, images, types, structure.charges).session, ()
             skin = self._skin
@@ -268,7 +280,7 @@ class AseCalculator(BaseCalculator):
 
     def _types(self, numbers: Ints) -> Ints:
         symbols = ase_module("ase.data").chemical_symbols
-        distinct, places = np.unique(numbers, return_inverse=True)
+        distinct = np.flatnonzero(np.bincount(numbers))
         present = [symbols[number] for number in distinct]
         if not self._elements:
             if len(present) > 1:
@@ -279,7 +291,9 @@ class AseCalculator(BaseCalculator):
                 f"the atoms have {', '.join(missing)}, and the atom types of the potential are {list(self._elements)}: "
                 "name each type's element in the potential, or with elements=[...]"
             )
-        return np.array([self._elements.index(symbol) + 1 for symbol in present])[places]
+        by_number = np.zeros(len(symbols), np.int64)
+        by_number[distinct] = [self._elements.index(symbol) + 1 for symbol in present]
+        return by_number[numbers]
 
     def _start(self, box: Box, positions: Floats, images: Ints, types: Ints, charges: Floats | None) -> Simulation:
         """A new LAMMPS, on the ranks that are there already, with the atoms and the potential."""
@@ -331,5 +345,8 @@ def _change_box(box: Box) -> Command:
 
 
 def _require_unmoved(box: Box, given: Floats, found: Floats) -> None:
-    if found.shape != given.shape or np.abs(box.minimum_image(found - given)).max() > _MOVED:
-        raise InputError("a fix in the potential moves the atoms, which only ASE may do: take it out")
+    if found.shape == given.shape:
+        moves = found - given
+        if np.abs(moves).max() <= _MOVED or np.abs(box.minimum_image(moves)).max() <= _MOVED:
+            return
+    raise InputError("a fix in the potential moves the atoms, which only ASE may do: take it out")
