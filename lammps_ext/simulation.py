@@ -17,7 +17,6 @@ from lammps_ext.engine import values
 from lammps_ext.engine.atoms import take_snapshot
 from lammps_ext.engine.base import Engine, GuestEngine, LocalEngine
 from lammps_ext.engine.instance import Instance
-from lammps_ext.engine.probe import live_forces
 from lammps_ext.engine.remote import RemoteEngine
 from lammps_ext.engine.segments import call_after
 from lammps_ext.errors import CrashError, FindingWarning, InputError, LammpsError
@@ -40,6 +39,7 @@ from lammps_ext.session.forcefield import bonded_styles
 from lammps_ext.session.frames import PausingRun
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.loading import load
+from lammps_ext.session.nudging import current_forces
 from lammps_ext.session.outputs import require_whole
 from lammps_ext.session.progress import RunProgress
 from lammps_ext.session.scripts import lammps_flags
@@ -311,9 +311,8 @@ class Simulation:
         set_atoms(self.session, {**arrays, "images": images}, ids, box)
 
     def forces(self) -> Floats:
-        """The force on each atom, in the order of `snapshot().ids`. A `run 0` comes first if they are not current."""
-        forces: Floats = self._current(lambda: self._engine.call(live_forces))
-        return forces
+        """The force on each atom, in the order of `snapshot().ids`. They are computed first if they are stale."""
+        return current_forces(self.session)
 
     def on_ranks(self, function: Callable[..., Any], *args: Any) -> list[Any]:
         """Call `function(lmp, *args)` with each rank's own `lammps` object, and return the results by rank.

@@ -2,10 +2,13 @@
 
 import numpy as np
 import pytest
+from support import mpiexec
 
 from lammps_ext import Box, Simulation
+from lammps_ext.engine.atoms import take_snapshot
 from lammps_ext.errors import Error, InputError
 from lammps_ext.session import setting
+from lammps_ext.verify.probes.copy import Copy
 
 CUBE = "block 0 3 0 3 0 3"
 PRISM = "prism 0 3 0 3 0 3 1 0.5 -0.5"
@@ -222,3 +225,72 @@ def test_on_ranks(sim):
     with pytest.raises(ZeroDivisionError):
         sim.on_ranks(lambda lmp: 1 / (lmp.extract_setting("world_rank") - last))
     assert sim.step == 0
+
+
+@pytest.mark.parametrize("region", [CUBE, PRISM])
+@pytest.mark.parametrize("lazy", ["", "neigh_modify delay 50 check no"])
+def test_kept_neighbour_lists_give_the_forces_of_new_ones(sim, region, lazy):
+    """The two halves of the box slide through each other, far beyond the skin."""
+    atoms = liquid(sim, region)
+    sim.command(f"{lazy}\nreset_timestep 7 time 3\nvariable time equal time")
+    slide = np.outer(atoms.positions[:, 2] > 2.4, [-0.09, 0, 0])
+    before = sim.output.count("for 1 steps")
+    for k in range(12):
+        positions = atoms.positions + noise(atoms, k) / 5 + k * slide
+        sim.set(positions=positions)
+        forces = sim.forces()
+    assert sim.output.count("for 1 steps") - before == (0 if lazy else 11)
+    assert (sim.step, sim.variable("time")) == (7, 3)
+    assert_same(sim.snapshot(), atoms.replace(positions=positions))
+    assert_same(replayed(sim), sim.snapshot())
+    assert sim.check().ok
+    sim.run(0)
+    np.testing.assert_allclose(forces, sim.forces(), rtol=1e-9, atol=1e-9)
+
+
+def test_a_command_ends_the_use_of_kept_lists(sim1):
+    atoms = liquid(sim1)
+    for k in range(3):
+        sim1.forces()
+        sim1.set(positions=atoms.positions + noise(atoms, k) / 5)
+    sim1.command("fix hold all setforce 0 0 0")
+    assert not sim1.forces().any()
+
+
+@pytest.mark.sweep
+def test_the_copies_of_probes_get_what_was_set(sim1):
+    atoms = liquid(sim1)
+    sim1.set(positions=atoms.positions + noise(atoms), charges=noise(atoms)[:, 0])
+    sim1.run(1)
+    sim1.set(ids=[9], types=[2], box=Box(atoms.box.lo, atoms.box.lengths + 0.1))
+    copy = Copy(sim1.session)
+    try:
+        copy.rebuild()
+        assert_same(copy.engine.call(take_snapshot), sim1.snapshot())
+    finally:
+        copy.close()
+    assert sim1.check(thorough=True).ok
+
+
+@pytest.mark.sweep
+def test_under_mpiexec():
+    done = mpiexec("""
+import numpy as np
+from mpi4py import MPI
+from lammps_ext import Simulation, crystals, pair
+with Simulation(comm=MPI.COMM_WORLD) as sim:
+    sim.load(crystals.fcc(3.615).build(3, units="metal"))
+    sim.add(pair.Eam({1: "Cu_u3.eam"}))
+    x = sim.snapshot().positions + 25
+    for _ in range(3):
+        x[0, 0] += 0.05
+        sim.set(positions=x)
+        assert sim.forces()[0, 0] < -0.1
+    assert np.allclose(sim.snapshot().unwrapped, x) and sim.check(thorough=True).ok
+    assert sim.on_ranks(lambda lmp: lmp.extract_setting("world_rank")) == [0, 1]
+    try:
+        sim.on_ranks(lambda lmp: 1 / lmp.extract_setting("world_rank"))
+    except ZeroDivisionError:
+        print("raised")
+""")
+    assert done.stdout.count("raised") == 2, done.stderr

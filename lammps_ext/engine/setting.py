@@ -17,7 +17,7 @@ from lammps_ext.model.change import Change, Rows, resizing_command
 _LAMMPS_NAMES = {"velocities": "v", "charges": "q", "types": "type"}
 #: Wraps the atoms into the box, and hands each to its rank however far away that is.
 _MIGRATE = "displace_atoms all move 0 0 0 units box"
-_LAST_IMAGES = "image flags of the positions that were set last"
+LAST_IMAGES = "image flags of the positions that were set last"
 #: How much a move of all atoms together counts in choosing their image flags: just enough to break a tie.
 _WEIGHT_OF_DRIFT = 1e-6
 #: Each `set atom` in a script looks at every atom. A change of more records their positions too, for `read_dump`.
@@ -60,7 +60,7 @@ def plan(instance: Instance, request: Request) -> Change:
 
     moved = all_ids if change.resizes else ids
     positions = present(local(instance, "x", 3), moved)
-    images = _unpacked(instance, present(local(instance, "image"), moved))
+    images = unpacked_images(instance, present(local(instance, "image"), moved))
     if "positions" in change.rows:
         given = slice(None) if len(moved) == len(ids) else np.searchsorted(moved, ids)
         if "images" not in arrays:
@@ -83,18 +83,17 @@ def apply(instance: Instance, request: Request) -> Change:
     for name, lammps_name in _LAMMPS_NAMES.items():
         if name in change.rows:
             ids, values = change.rows[name]
-            ours, rows = _own_rows(instance, ids)
+            ours, rows = own_rows(instance, ids)
             local(instance, lammps_name, 3 if values.ndim == 2 else 0)[ours] = values[rows]
     return change
 
 
 def _move(instance: Instance, positions: Rows, images: Rows) -> None:
-    ours, rows = _own_rows(instance, positions.ids)
+    ours, rows = own_rows(instance, positions.ids)
     held_positions, held_images = local(instance, "x", 3), local(instance, "image")
     before = held_positions.copy(), held_images.copy()
-    bits = image_bits(instance)
     held_positions[ours] = positions.values.take(rows, axis=0)
-    held_images[ours] = (images.values.take(rows, axis=0) + 2 ** (bits - 1)) @ (1 << bits * np.arange(3))
+    held_images[ours] = packed_images(instance, images.values.take(rows, axis=0))
     try:
         instance.command(_MIGRATE)
     except LammpsError as error:
@@ -102,10 +101,10 @@ def _move(instance: Instance, positions: Rows, images: Rows) -> None:
             raise
         held_positions[:], held_images[:] = before
         raise InputError("after this restart file, LAMMPS moves no atom before a run: call run(0) first") from None
-    instance.state[_LAST_IMAGES] = images
+    instance.state[LAST_IMAGES] = images
 
 
-def _own_rows(instance: Instance, ids: Ints) -> tuple[Bools | slice, Ints]:
+def own_rows(instance: Instance, ids: Ints) -> tuple[Bools | slice, Ints]:
     """Which of this rank's atoms are among the sorted `ids`, and where."""
     own = local(instance, "id")
     has_no_gaps = ids[-1] - ids[0] == len(ids) - 1
@@ -114,7 +113,13 @@ def _own_rows(instance: Instance, ids: Ints) -> tuple[Bools | slice, Ints]:
     return (slice(None), rows) if found.all() else (found, rows[found])
 
 
-def _unpacked(instance: Instance, packed: Array) -> Ints:
+def packed_images(instance: Instance, flags: Ints) -> Ints:
+    bits = image_bits(instance)
+    x, y, z = (flags + 2 ** (bits - 1)).T
+    return np.asarray(x | y << bits | z << 2 * bits)
+
+
+def unpacked_images(instance: Instance, packed: Array) -> Ints:
     bits = image_bits(instance)
     columns = [((packed >> bits * axis) & (2**bits - 1)) - 2 ** (bits - 1) for axis in range(3)]
     return np.stack(columns, axis=1, dtype=np.int64)
@@ -127,7 +132,7 @@ def _likeliest_images(instance: Instance, ids: Ints, moves: Floats, images: Ints
     has its flags. The right ones move the atoms least against each other.
     """
     candidates = [images, np.zeros_like(images)] if images.any() else [images]
-    last: Rows | None = instance.state.get(_LAST_IMAGES)
+    last: Rows | None = instance.state.get(LAST_IMAGES)
     if last is not None and last.values.any() and np.array_equal(last.ids, ids):
         candidates.append(last.values)
 

@@ -18,6 +18,7 @@ from lammps_ext.model.box import Box
 from lammps_ext.model.change import Change
 from lammps_ext.model.command import Command
 from lammps_ext.session.current import stateful_style
+from lammps_ext.session.nudging import Loop, try_nudge
 from lammps_ext.session.session import Session
 
 #: How much memory the record of changes may take before values that later ones replace are forgotten.
@@ -33,6 +34,9 @@ _RAW_CALL = "# on_ranks called a Python function here, which this script leaves 
 def set_atoms(session: Session, given: Mapping[str, ArrayLike | None], ids: ArrayLike | None, box: Box | None) -> None:
     """`given` has the arrays by the names of `Change.rows`, and None for those that stay."""
     request = _request(given, ids, box)
+    if change := try_nudge(session, request):
+        _record(session, change)
+        return
     if box is not None and any(box.tilt or ()) and not session.engine.call(current_box).triclinic:
         session.engine.call(setting.plan, request)
         _make_triclinic(session)
@@ -40,6 +44,9 @@ def set_atoms(session: Session, given: Mapping[str, ArrayLike | None], ids: Arra
     if change.resizes or change.rows:
         session.changed_directly(wraps=request.moves(change))
         _record(session, change)
+    if request.moves(change):
+        loop = session.feature(Loop)
+        loop.moved, loop.moved_at = Change(change.box, rows=dict(change.rows)), session.changes
 
 
 def _request(given: Mapping[str, ArrayLike | None], ids: ArrayLike | None, box: Box | None) -> setting.Request:
