@@ -42,6 +42,7 @@ from lammps_ext.session.loading import load
 from lammps_ext.session.nudging import current_forces
 from lammps_ext.session.outputs import require_whole
 from lammps_ext.session.progress import RunProgress
+from lammps_ext.session.python_force import add_python_force, warn_of_script
 from lammps_ext.session.scripts import lammps_flags
 from lammps_ext.session.session import PROVIDE, Session
 from lammps_ext.session.setting import on_ranks, set_atoms
@@ -51,6 +52,7 @@ from lammps_ext.session.thermo import run_for_thermo
 from lammps_ext.session.variables import define
 from lammps_ext.styles.base import Wrapper, flag, real, whole
 from lammps_ext.styles.compute import Analysis, Compute
+from lammps_ext.styles.fix.python_force import PythonForce
 from lammps_ext.styles.template import Template
 from lammps_ext.verify.checkpoint import add_shares, check_now
 from lammps_ext.verify.report import Report
@@ -225,6 +227,8 @@ class Simulation:
                 raise InputError(f"expected a wrapper such as pair.Nb3bHarmonic, found {wrapper!r:.80}")
             if isinstance(wrapper, Template):
                 add_template(self.session, wrapper)
+            elif isinstance(wrapper, PythonForce):
+                add_python_force(self.session, wrapper)
             else:
                 self.session.add(wrapper)
 
@@ -458,4 +462,5 @@ class Simulation:
 
     def script(self) -> str:
         """A plain input script that does what this simulation has done, with its loops unrolled."""
+        warn_of_script(self.session)
         return self.session.script()

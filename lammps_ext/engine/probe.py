@@ -10,6 +10,7 @@ import numpy as np
 from lammps_ext.engine.atoms import by_id, current_box, local, overwrite
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.observers import watching
+from lammps_ext.engine.python_force import rehearsing
 from lammps_ext.engine.values import output_of
 from lammps_ext.io.log import OWN_EVALUATION
 from lammps_ext.model.arrays import Floats, Ints
@@ -46,7 +47,7 @@ def evaluate_in_place(instance: Instance, minimizer: Sequence[str]) -> Wrapped |
     # A triclinic box takes positions to fractions and back, which moves their last digit.
     before = _places(instance) if instance.setting("triclinic") else None
     try:
-        with watching(instance):
+        with watching(instance), rehearsing(instance):
             instance.commands(["min_style cg", f"print '{OWN_EVALUATION}'", "minimize 0 0 0 0"])
     finally:
         instance.commands([f"print '{OWN_EVALUATION} ends'", *minimizer])

@@ -12,6 +12,7 @@ from lammps_ext.session.live_view import RememberDefinitions
 from lammps_ext.session.origins import FollowOrigins
 from lammps_ext.session.outputs import WholeOutputs
 from lammps_ext.session.own_masses import WatchOwnMasses
+from lammps_ext.session.python_force import GuardPythonForces
 from lammps_ext.session.restart_styles import RestartStyles
 from lammps_ext.session.room import NameMissingRoom
 from lammps_ext.session.session import Session
@@ -34,6 +35,7 @@ def new_session(engine: Engine, checking: bool = False, fast_saed: bool = False)
     """
     session = Session(engine)
     session.add_layers(Stage.CHECKS, FollowOrigins(), RememberDefinitions(), KeepFixVirial())
+    session.add_layers(Stage.CHECKS, GuardPythonForces())
     session.add_layers(Stage.OBSERVERS, RestartStyles(), VaryingForces())
     session.add_layers(Stage.WHOLE_OUTPUTS, WholeOutputs())
     session.add_layers(

@@ -25,6 +25,7 @@ from lammps_ext.session.forcefield import live_style
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.loading import load_commands
 from lammps_ext.session.outputs import WRITE_ERROR
+from lammps_ext.session.python_force import await_functions, comments_for_saving
 from lammps_ext.session.session import Session
 from lammps_ext.styles.template import split_entries
 from lammps_ext.styles.traits import Trait
@@ -53,6 +54,7 @@ def save(session: Session, path: PathLike) -> None:
     settings += map(Command.parse, session.state.replay("neigh_modify"))  # there, labels have become numbers
     rest, files = _portable(session, [*settings, *_switched_off(session, history, groups)], target.name)
     lines = [f"{_HEADING}{FORMAT_VERSION}", *session.state.replay(*_BEFORE_BOX)]
+    rest += comments_for_saving(session)
     unwrapping = _unwrapping(session, atoms)
     with Replacement(durable=True) as replacement:
         if as_data:
@@ -248,3 +250,4 @@ def resume(session: Session, path: PathLike) -> None:
         lines.append(render(*beside))
     with keeping(session, "timestep", "neighbor"):
         Interpreter(session).run_text("\n".join(["", *lines]), str(script))
+    await_functions(session, text)

@@ -9,6 +9,7 @@ import numpy as np
 from lammps_ext.errors import InputError, NotModelledError
 from lammps_ext.session.current import make_energy_current
 from lammps_ext.session.live_view import LiveView
+from lammps_ext.session.python_force import is_python_force
 from lammps_ext.styles.compute.thermodynamic import is_thermodynamic
 from lammps_ext.styles.fix.base import has_action
 from lammps_ext.styles.fix.influence import passive_role
@@ -17,6 +18,7 @@ from lammps_ext.styles.registry import find_style
 from lammps_ext.styles.traits import Trait, has_trait
 from lammps_ext.styles.view import Expected, View
 from lammps_ext.verify.compare import Subject
+from lammps_ext.verify.python_force import check_python_force
 from lammps_ext.verify.report import Check, Report
 
 
@@ -65,6 +67,8 @@ def check_fixes(view: LiveView) -> Report:
 def _checked(view: LiveView, kind: str, definition: Definition) -> list[Check]:
     session = view.session
     subject = Subject(kind, definition[1], view.atoms.step, session.engine.size, definition.id)
+    if is_python_force(session, definition):
+        return session.engine.call(check_python_force, subject)
     style = find_style(kind, definition.style)
     try:
         if style is None and kind == "fix" and (role := passive_role(definition.style)):

@@ -11,6 +11,7 @@ from lammps_ext.errors import NotModelledError
 from lammps_ext.model.arrays import Bools, Floats
 from lammps_ext.reference.evaluation import TOLERANCE
 from lammps_ext.session.live_view import LiveView
+from lammps_ext.session.python_force import is_python_force
 from lammps_ext.session.session import CONSTRAINTS
 from lammps_ext.styles.fix.action import Action
 from lammps_ext.styles.fix.influence import pushed_group, rests_in_minimization
@@ -100,6 +101,12 @@ def _add_predicted(view: LiveView, pushing: list[Definition], forces: Floats, sh
     doubt = np.random.default_rng(0).uniform(1, 2, forces.shape)
     other = replace(state, velocities=state.velocities + doubt * (1 + _largest(state.velocities)))
     for fix in pushing:
+        if is_python_force(view.session, fix):  # the fix keeps what it has added
+            added = np.asarray(view.output("fix", fix.id, "atom"))
+            state, other = replace(state, forces=state.forces + added), replace(other, forces=other.forces + added)
+            shares.scale += _largest(added)
+            shares.borrowed.append(fix)
+            continue
         action = _reference(view, fix)
         if not is_run and (not action.minimizes if action else rests_in_minimization(fix.style)):
             continue

@@ -21,6 +21,7 @@ from lammps_ext.styles.fix.nve_limit import NveLimit
 from lammps_ext.styles.fix.nve_sphere import NveSphere
 from lammps_ext.styles.fix.press_berendsen import PressBerendsen
 from lammps_ext.styles.fix.projections import LineForce, PlaneForce
+from lammps_ext.styles.fix.python_force import PythonForce
 from lammps_ext.styles.fix.recenter import Recenter
 from lammps_ext.styles.fix.rigid import Rigid, RigidNve, RigidNveSmall, RigidNvt, RigidNvtSmall, RigidSmall
 from lammps_ext.styles.fix.setforce import SetForce
@@ -63,6 +64,7 @@ __all__ = [
     "Nvt",
     "PlaneForce",
     "PressBerendsen",
+    "PythonForce",
     "Rattle",
     "Recenter",
     "Rigid",
