@@ -232,3 +232,20 @@ with Simulation(comm=MPI.COMM_WORLD) as sim:
 """)
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("on rank 1") == 2
+
+
+def test_it_acts_in_frames_and_fails_there(sim):
+    def start(function):
+        sim.reset()
+        sim.command(SYSTEM)
+        sim.add(fix.PythonForce(function))
+
+    start(trap())
+    sim.run(4)
+    expected = sim.snapshot().positions
+    start(trap())
+    assert list(sim.frames(4, every=2))[-1].positions == pytest.approx(expected, abs=1e-12)
+    start(lambda atoms: atoms.positions * (1 / (3 - atoms.step)))
+    with pytest.raises(ZeroDivisionError):
+        list(sim.frames(100, every=2))
+    assert sim.step == 3
