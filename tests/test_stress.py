@@ -137,3 +137,29 @@ with Simulation(comm=MPI.COMM_WORLD) as sim:
     assert abs(sim.energy() - {sim1.energy()}) < 1e-9
 """)
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_they_follow_the_atoms_when_these_are_set(sim):
+    liquid(sim)
+    before = sim.stress(None), sim.energy()
+    atoms = sim.snapshot()
+    wider = atoms.strained(0.01)
+    sim.set(box=wider.box, positions=wider.positions)
+    assert sim.stress(None)[0, 0] > before[0][0, 0]
+    assert sim.energy() > before[1]
+    sim.set(box=atoms.box, positions=atoms.positions)
+    assert sim.stress(None) == pytest.approx(before[0])
+
+
+def test_reading_them_between_frames_leaves_the_trajectory_alone(sim1):
+    def start():
+        sim1.reset()
+        liquid(sim1)
+        sim1.add(fix.Langevin(1.5, 0.5, seed=3), settings.ThermoEvery(5))
+
+    start()
+    thermo, end = sim1.run(15), sim1.snapshot()
+    start()
+    read = {atoms.step: (-sim1.stress(None).trace() / 3, sim1.energy() / 108) for atoms in sim1.frames(15, every=5)}
+    assert read[10] == pytest.approx((thermo["Press"][2], thermo["PotEng"][2]))
+    assert sim1.snapshot().positions == pytest.approx(end.positions, abs=1e-12)
