@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lammps_ext import rules as rules
     from lammps_ext.batch.batch import Batch as Batch
     from lammps_ext.batch.results import Results as Results
+    from lammps_ext.calculator import AseCalculator as AseCalculator
     from lammps_ext.errors import CrashError as CrashError
     from lammps_ext.errors import FindingWarning as FindingWarning
     from lammps_ext.errors import InputError as InputError
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from lammps_ext.styles import improper as improper
     from lammps_ext.styles import kspace as kspace
     from lammps_ext.styles import pair as pair
+    from lammps_ext.styles import settings as settings
     from lammps_ext.styles.base import register as register
     from lammps_ext.styles.nanotube import Nanotube as Nanotube
     from lammps_ext.styles.template import Entry as Entry
@@ -45,6 +47,7 @@ if TYPE_CHECKING:
     from lammps_ext.verify.script import check_script as check_script
 
 _PLACES = {
+    "AseCalculator": "calculator",
     "Batch": "batch.batch",
     "Results": "batch.results",
     "Box": "model.box",
@@ -76,6 +79,7 @@ _PLACES = {
     "register": "styles.base",
     "io": "io",
     "pair": "styles.pair",
+    "settings": "styles.settings",
 }
 __all__ = list(_PLACES)
 __getattr__ = lazy_names(__name__, _PLACES)

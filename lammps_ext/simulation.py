@@ -6,20 +6,23 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
+from contextlib import closing, suppress
 from types import TracebackType
 from typing import Any, Literal, Self
+
+from numpy.typing import ArrayLike
 
 from lammps_ext.engine import values
 from lammps_ext.engine.atoms import take_snapshot
 from lammps_ext.engine.base import Engine, GuestEngine, LocalEngine
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.remote import RemoteEngine
+from lammps_ext.engine.segments import call_after
 from lammps_ext.errors import CrashError, FindingWarning, InputError, LammpsError
-from lammps_ext.io.data import atom_style_for, format_data
 from lammps_ext.io.text import PathLike
 from lammps_ext.model.arrays import Floats
+from lammps_ext.model.ase_atoms import Structure
 from lammps_ext.model.box import Box
 from lammps_ext.model.command import Command, Word
 from lammps_ext.model.peratom import PerAtom
@@ -33,16 +36,23 @@ from lammps_ext.session.building import add_free_rules, new_session
 from lammps_ext.session.evaluate import evaluate
 from lammps_ext.session.findings import Findings
 from lammps_ext.session.forcefield import bonded_styles
+from lammps_ext.session.frames import PausingRun
 from lammps_ext.session.interpreter import Interpreter
-from lammps_ext.session.loading import load_commands
+from lammps_ext.session.loading import load
+from lammps_ext.session.nudging import current_forces
 from lammps_ext.session.outputs import require_whole
+from lammps_ext.session.progress import RunProgress
+from lammps_ext.session.python_force import add_python_force, warn_of_script
 from lammps_ext.session.scripts import lammps_flags
 from lammps_ext.session.session import PROVIDE, Session
+from lammps_ext.session.setting import on_ranks, set_atoms
+from lammps_ext.session.stress import live_stress, require_box
 from lammps_ext.session.templates import add_template, create_box
 from lammps_ext.session.thermo import run_for_thermo
 from lammps_ext.session.variables import define
-from lammps_ext.styles.base import Wrapper, content_name, real, whole
+from lammps_ext.styles.base import Wrapper, flag, real, whole
 from lammps_ext.styles.compute import Analysis, Compute
+from lammps_ext.styles.fix.python_force import PythonForce
 from lammps_ext.styles.template import Template
 from lammps_ext.verify.checkpoint import add_shares, check_now
 from lammps_ext.verify.report import Report
@@ -52,6 +62,7 @@ _NEEDS_RUN = re.compile(
     r"\b([cCfF]_\w+|[pk]e|temp|press|p[xyz]{2}|f([xyz]|max|norm|cm)|torque|e(total|nthalpy|conserve|couple|vdwl|coul"
     r"|pair|bond|angle|dihed|imp|mol|long|tail))\b"
 )
+_STATE = ("positions", "velocities", "box", "charges", "types", "images")
 
 
 def _speaking_session(engine: Engine, ignored: Iterable[str]) -> Session:
@@ -82,7 +93,7 @@ class Simulation:
 
     `log` names a log file, `flags` are LAMMPS's command-line flags, and `variables` are set as `-var` sets them.
     LAMMPS's warnings, and the findings of the rules that cost nothing, arrive as `FindingWarning`. `ignore` has the IDs
-    of rules to silence.
+    of rules to silence. A long `run` or `frames` shows a bar on a terminal or in a notebook; `progress=False` hides it.
 
     >>> with Simulation() as sim:
     ...     sim.command("variable answer equal 6*7")
@@ -100,8 +111,10 @@ class Simulation:
         variables: Mapping[str, object] | None = None,
         timeout: float | None = None,
         ignore: str | Iterable[str] = (),
+        progress: bool = True,
     ) -> None:
         ignored = rule_ids(ignore)
+        self._progress = progress
         if ranks is not None and comm is not None:
             raise InputError("give either ranks or comm, not both")
         if timeout is not None and (ranks is None or not real("timeout", timeout, 0, strict=True)):
@@ -125,6 +138,7 @@ class Simulation:
     def of(cls, session: Session) -> Self:
         """The simulation of a session that is set up already, as those of a batch's jobs are."""
         simulation = cls.__new__(cls)
+        simulation._progress = False
         simulation._attach(session)
         return simulation
 
@@ -133,6 +147,16 @@ class Simulation:
         self._engine: Engine = session.engine
         self._interpreter = Interpreter(session)
         self._ignored = tuple(session.silence.everywhere)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        is_of_a_subclass = type(self) is not Simulation and name not in _STATE
+        if not (name.startswith("_") or name == "session" or is_of_a_subclass):
+            example = name if name in _STATE else "positions"
+            raise AttributeError(
+                f"cannot assign to {name!r} of a simulation: use sim.set({example}=...) for the atoms and the box, "
+                "and sim.command for LAMMPS's settings"
+            )
+        super().__setattr__(name, value)
 
     def __enter__(self) -> Self:
         return self
@@ -203,45 +227,50 @@ class Simulation:
                 raise InputError(f"expected a wrapper such as pair.Nb3bHarmonic, found {wrapper!r:.80}")
             if isinstance(wrapper, Template):
                 add_template(self.session, wrapper)
+            elif isinstance(wrapper, PythonForce):
+                add_python_force(self.session, wrapper)
             else:
                 self.session.add(wrapper)
 
-    def create_box(self, box: Box, *templates: Template, types: Mapping[str, int] | None = None) -> None:
+    def create_box(
+        self,
+        box: Box,
+        *templates: Template,
+        types: Mapping[str, int] | None = None,
+        extra: Mapping[str, int] | None = None,
+    ) -> None:
         """Make an empty box, and a region "box", with the types, labels and room that the templates need.
 
         The templates are added. Units, boundaries and atom style follow from the arguments, unless a command has
-        set them. `types` asks for more types than the templates use: {"atom": 3}.
+        set them. `types` asks for more types than the templates use: {"atom": 3}. `extra` adds to the room
+        on each atom, for bonds that form later: {"extra/special/per/atom": 20}.
         """
-        create_box(self.session, box, templates, types or {})
+        create_box(self.session, box, templates, types or {}, extra or {})
 
-    def load(self, atoms: Snapshot, atom_style: str | None = None, extra: Mapping[str, int] | None = None) -> None:
-        """Make the box and the atoms of a snapshot.
+    def load(self, atoms: Structure, atom_style: str | None = None, extra: Mapping[str, int] | None = None) -> None:
+        """Make the box and the atoms of a snapshot, or of ASE's `Atoms`, which are converted to the units in force.
 
         Units, boundaries and atom style follow the snapshot, unless a command has set them. `extra` reserves
         room as the keywords of `read_data` do: {"extra/bond/per/atom": 2}.
         """
-        if not isinstance(atoms, Snapshot):
-            raise InputError(
-                f"expected a Snapshot, found a {type(atoms).__name__}: use a lattice's build, or io.read_snapshot"
-            )
-        if self._engine.call(Instance.setting, "box_exist"):
-            raise InputError("the simulation already has a box; use the command 'clear' before loading a snapshot")
-        given = self.session.state.latest
-        if atoms.units and given.get("units", (atoms.units,)) != (atoms.units,):
-            raise InputError(f"the snapshot is in {atoms.units} units and the simulation in {given['units'][0]} units")
-        style = atom_style or " ".join(given.get("atom_style", ())) or atom_style_for(atoms)
-        text = format_data(atoms.replace(box=atoms.box.enclosing(atoms.positions)), style)
-        keywords = [word for pair in (extra or {}).items() for word in pair]
-        path = self.session.store(content_name(text, "data"), text)
-        for name, line in load_commands(atoms, style, path, *keywords).items():
-            if name not in given or name == "read_data" or (name == "atom_style" and atom_style):
-                self.session.execute(Command.parse(line))
-        if atoms.step:
-            self.execute("reset_timestep", atoms.step)
+        load(self.session, atoms, atom_style, extra or {})
 
     def run(self, steps: int, *keywords: Word) -> Thermo:
         """Run dynamics, and return the thermo rows at full precision. `keywords` are those of `run`."""
-        return run_for_thermo(self.session, Command.of("run", whole("steps", steps, 0), *keywords))
+        command = Command.of("run", whole("steps", steps, 0), *keywords)
+        length = int(command.words[1]) - (self.step if "upto" in command.words else 0)
+        with closing(RunProgress(self._engine, length, self._progress)) as progress, progress.running(length):
+            return run_for_thermo(self.session, command)
+
+    def frames(self, steps: int, every: int = 1) -> Iterator[Snapshot]:
+        """Run dynamics, and yield a snapshot after every `every` steps and after the last one.
+
+        The trajectory is that of `run(steps)`, with its ramps and its random numbers, even if the loop reads values.
+        After a command that changes the system, LAMMPS sets the run up again, and the ramps go on. The run advances
+        only as the loop does, so `break` leaves the simulation on the step of the last snapshot.
+        """
+        run = PausingRun(lambda: self.session, whole("steps", steps, 0), whole("every", every, 1), self._progress)
+        return (self.snapshot() for _ in run)
 
     def minimize(self, etol: float = 0.0, ftol: float = 1e-8, maxiter: int = 1000, maxeval: int = 10000) -> Thermo:
         """Minimize the energy, and return the thermo rows. Their `converged` and `stop_reason` tell how it ended."""
@@ -255,6 +284,47 @@ class Simulation:
         atoms = self._engine.call(take_snapshot, self.session.forces_current and not self.session.has_shake_springs)
         labels = self.session.state.labels
         return atoms.replace(labels=labels) if any(labels.values()) else atoms
+
+    def set(
+        self,
+        *,
+        positions: ArrayLike | None = None,
+        velocities: ArrayLike | None = None,
+        box: Box | None = None,
+        charges: ArrayLike | None = None,
+        types: ArrayLike | None = None,
+        images: ArrayLike | None = None,
+        ids: ArrayLike | None = None,
+    ) -> None:
+        """Change the atoms or the box. What is left out stays as it is, and bad input changes nothing.
+
+        Parameters
+        ----------
+        positions, velocities : (n, 3) arrays, in the simulation's units
+            Atoms may move any distance. They are wrapped into a periodic box, and their image flags follow.
+        box : Box
+            With the same periodic axes. The atoms are not scaled with it.
+        charges, types : (n,) arrays
+        images : (n, 3) array of whole numbers
+            The image flags that go with `positions`. By default they are those of `snapshot().positions`, of
+            `snapshot().unwrapped` or of the positions that were set last, whichever the new ones resemble most.
+        ids : (n,) array
+            The atom of each row. By default all atoms, in the order of `snapshot().ids`.
+        """
+        arrays = {"positions": positions, "velocities": velocities, "charges": charges, "types": types}
+        set_atoms(self.session, {**arrays, "images": images}, ids, box)
+
+    def forces(self) -> Floats:
+        """The force on each atom, in the order of `snapshot().ids`. They are computed first if they are stale."""
+        return current_forces(self.session)
+
+    def on_ranks(self, function: Callable[..., Any], *args: Any) -> list[Any]:
+        """Call `function(lmp, *args)` with each rank's own `lammps` object, and return the results by rank.
+
+        Forces and computes count as stale afterwards. What the function does is not recorded: `script` lacks it, and
+        `save` and `check` do not know of styles, fixes or settings that it defines.
+        """
+        return on_ranks(self.session, function, args)
 
     def compute(self, name: str, shape: values.Shape | None = None) -> Any:
         """The values of a compute: "scalar", "vector", "array", "atom" or "local", by default the first it has.
@@ -280,6 +350,8 @@ class Simulation:
         """The value of a variable: a number, text, an array or a `PerAtom`."""
 
         def read() -> Any:
+            if self.session.segment:
+                return self._engine.call(call_after, self.session.segment, values.variable_value, name)
             return self._engine.call(values.variable_value, name)
 
         formula = self._formula(name, set())
@@ -309,6 +381,30 @@ class Simulation:
             return analyse(compute, self.session, method, add_shares)
         return evaluate(compute, self.session, self.snapshot(), method)
 
+    def energy(self) -> float:
+        """The potential energy of the whole system, in energy units. In lj units too, it is not per atom.
+
+        A `run 0` comes first if the last run did not leave it current.
+        """
+        require_box(self.session, "energy")
+        return float(self.compute("thermo_pe", "scalar"))
+
+    def stress(self, unit: str | None = "GPa", *, kinetic: bool = True) -> Floats:
+        """The 3 x 3 stress -(sum(m v_a v_b) + W_ab) / V, with the virial W and the volume V of the box.
+
+        It is positive in tension: the negative of LAMMPS's pressure tensor. A `run 0` comes first if the last run did
+        not leave it current.
+
+        Parameters
+        ----------
+        unit
+            "GPa" (the default), "MPa", "kPa", "Pa", "bar", "kbar", "atm" or "eV/A^3". None gives the pressure unit of
+            the simulation, and is the only choice in lj units and in two dimensions.
+        kinetic
+            Whether the motion of the atoms counts, as it does in the thermo output. Default True.
+        """
+        return live_stress(self.session, lambda name: self.compute(name, "vector"), unit, flag("kinetic", kinetic))
+
     def term_energies(self, kind: str) -> Floats:
         """The energy of each "bond", "angle", ... of `snapshot()`, from the formula of its style.
 
@@ -333,7 +429,7 @@ class Simulation:
         """Go on from what `save` wrote."""
         saving.resume(self.session, path)
 
-    def _formula(self, name: str, seen: set[str]) -> str:
+    def _formula(self, name: str, seen: Set[str]) -> str:
         """A variable's formula, and those of the variables in it."""
         style, *words = self.session.state.variables.get(name, ("",))
         formula = " ".join(words) if style in ("equal", "vector", "atom", "format") else ""
@@ -347,7 +443,9 @@ class Simulation:
             except LammpsError as error:
                 if not re.search("not tallied|not current", error.message):
                     raise
-        self.session.execute_own(Command.of("run", 0, "post", "no"))
+        paused = self.session.segment
+        span = ("start", paused.start, "stop", paused.stop) if paused and paused.last == self.step else ()
+        self.session.execute_own(Command.of("run", 0, *span, "post", "no"))
         return read()
 
     def check(self, thorough: bool = False, ignore: str | Iterable[str] = ()) -> Report:
@@ -364,4 +462,5 @@ class Simulation:
 
     def script(self) -> str:
         """A plain input script that does what this simulation has done, with its loops unrolled."""
+        warn_of_script(self.session)
         return self.session.script()

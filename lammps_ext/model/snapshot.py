@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from lammps_ext.errors import InputError
 from lammps_ext.model.arrays import Array, Bools, Floats, Ints, floats, ints
+from lammps_ext.model.ase_cell import AseCell
 from lammps_ext.model.box import Box
 
 #: The kinds of bonded term, and how many atoms each joins.
@@ -40,6 +41,7 @@ class Snapshot:
     `type_counts` and `labels` are keyed by "atom", "bond" and so on. `columns` holds any other per-atom values.
     Unless it is `numbered`, the source only named its atom types, and they are numbered as they first appear.
     `assumed` has "ids" or "images" if a file did not state them: they are then the row numbers, or zero.
+    `ase_cell` is the cell of the ASE `Atoms` that it was made from, if it was.
 
     >>> atoms = Snapshot(Box([0, 0, 0], [5, 5, 5]), [[1, 1, 1], [2, 2, 2]], ids=[7, 3])
     >>> atoms.ids.tolist(), atoms.positions[0].tolist()
@@ -70,6 +72,7 @@ class Snapshot:
     units: str | None
     numbered: bool
     assumed: tuple[str, ...]
+    ase_cell: AseCell | None
 
     def __init__(
         self,
@@ -98,6 +101,7 @@ class Snapshot:
         units: str | None = None,
         numbered: bool = True,
         assumed: tuple[str, ...] = (),
+        ase_cell: AseCell | None = None,
     ) -> None:
         given = locals()
         rows: dict[str, Any] = {"positions": floats("positions", positions, (None, 3))}
@@ -126,9 +130,48 @@ class Snapshot:
             units=units,
             numbered=numbered,
             assumed=tuple(assumed),
+            ase_cell=ase_cell,
         )
         vars(self)["type_counts"] = self._count_types(type_counts or {})
         self._validate()
+
+    @classmethod
+    def from_ase(
+        cls, atoms: Any, units: str = "metal", elements: Sequence[str] | None = None, vacuum: float = 10.0
+    ) -> Snapshot:
+        """The snapshot of ASE's `Atoms`, with their velocities, masses and initial charges, in the same order.
+
+        Each element is a type, labelled by its symbol. Where the atoms of an element differ in mass, there are
+        `atom_masses` too. Cell, positions and velocities are turned into LAMMPS's frame, by `ase_cell.rotation`.
+
+        Parameters
+        ----------
+        atoms
+            The cell may be rotated, left-handed, partly periodic or missing.
+        units
+            The unit system to convert to: any but "lj". Default "metal".
+        elements
+            The symbol of each type in turn. By default the types are numbered as the elements first appear.
+        vacuum
+            The room on both sides of the atoms along an edge that the cell lacks, in angstroms. Default 10.
+        """
+        from lammps_ext.model.ase_atoms import snapshot_of
+
+        return snapshot_of(atoms, units, elements, vacuum)
+
+    def to_ase(self, elements: Sequence[str] | Mapping[Any, str] | None = None) -> Any:
+        """ASE's `Atoms` in ASE's units, with the velocities, masses, charges and forces that the snapshot has.
+
+        A snapshot from `from_ase` gets its own cell and orientation back, unless its box has changed.
+
+        Parameters
+        ----------
+        elements
+            The symbol of each type, as a list or by number or label. By default labels tell it, or else masses.
+        """
+        from lammps_ext.model.ase_atoms import atoms_of
+
+        return atoms_of(self, elements)
 
     def _count_types(self, stated: Mapping[str, int]) -> dict[str, int]:
         used = {kind: np.abs(self.terms(kind)[:, 0]).max(initial=0) for kind in TERM_SIZES}
@@ -192,6 +235,56 @@ class Snapshot:
             changes[f"{kind}s"] = terms[np.isin(terms[:, 1:], changes["ids"]).all(axis=1)]
         columns = {name: column[rows] for name, column in self.columns.items()}
         return self.replace(columns=columns, assumed=self.assumed, **changes)
+
+    def strained(self, strain: ArrayLike) -> Snapshot:
+        """A copy with the box and the atoms deformed about the lower corner: r' - lo = (1 + strain) (r - lo).
+
+        LAMMPS wants the first edge along x and the second in the xy plane, so after a shear the system is turned
+        into that frame, with its velocities and dipoles. Forces are dropped, and `columns` are copied as they are.
+
+        Parameters
+        ----------
+        strain
+            Without unit; 0.01 stretches by 1%. One number for all axes, one for each axis, a matrix, or six in
+            Voigt's order (xx, yy, zz, yz, xz, xy), where a shear is the engineering one: twice the matrix element.
+
+        >>> Snapshot(Box([0, 0, 0], [4, 4, 4]), [[2, 2, 2]]).strained([0.5, 0, 0]).positions.tolist()
+        [[3.0, 2.0, 2.0]]
+        """
+        from lammps_ext.model.editing import strained
+
+        return strained(self, strain)
+
+    def replicated(self, nx: int, ny: int, nz: int = 1) -> Snapshot:
+        """A larger system of nx * ny * nz copies along the edges, numbered as by LAMMPS's `replicate`.
+
+        Copy k, with x counting fastest, adds k times the largest ID to its atom IDs, and likewise to its molecule IDs
+        but 0. A bond joins nearest images: molecules stay whole even where image flags are missing, and a chain or
+        sheet that is bonded through the boundary continues into the next copy. Forces are dropped.
+
+        >>> Snapshot(Box([0, 0, 0], [4, 4, 4]), [[1, 1, 1]]).replicated(2, 1, 1).positions.tolist()
+        [[1.0, 1.0, 1.0], [5.0, 1.0, 1.0]]
+        """
+        from lammps_ext.model.editing import replicated
+
+        return replicated(self, nx, ny, nz)
+
+    def without(self, ids: int | Iterable[int], whole_molecules: bool = False) -> Snapshot:
+        """A copy without some atoms and the terms that they are in. The others keep their IDs. Forces are dropped.
+
+        Parameters
+        ----------
+        ids
+            One atom ID, or several. An unknown one is refused.
+        whole_molecules
+            Whether all atoms with the same molecule ID go too, unless that is 0. False by default.
+
+        >>> Snapshot(Box([0, 0, 0], [4, 4, 4]), [[1, 1, 1], [2, 2, 2]]).without(1).ids.tolist()
+        [2]
+        """
+        from lammps_ext.model.editing import without
+
+        return without(self, ids, whole_molecules)
 
     def mask(self, group: ArrayLike | None, name: str = "all") -> Bools:
         """A group as one flag an atom. None stands for the group `name`, and only "all" is known here."""

@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 
 from lammps_ext.engine.atoms import take_snapshot
+from lammps_ext.engine.boundaries import boundaries
 from lammps_ext.engine.cut_files import why_cut
 from lammps_ext.engine.instance import Instance
 from lammps_ext.engine.values import group_members
@@ -18,11 +19,13 @@ from lammps_ext.io.text import MAX_SCRIPT_TEXT, PathLike, Replacement, read_text
 from lammps_ext.model.command import Command, id_ranges, logical_lines, render
 from lammps_ext.model.snapshot import Snapshot
 from lammps_ext.model.switches import NO, YES
+from lammps_ext.session.defaults import keeping
 from lammps_ext.session.definitions import definitions, since_clear
 from lammps_ext.session.forcefield import live_style
 from lammps_ext.session.interpreter import Interpreter
 from lammps_ext.session.loading import load_commands
 from lammps_ext.session.outputs import WRITE_ERROR
+from lammps_ext.session.python_force import await_functions, comments_for_saving
 from lammps_ext.session.session import Session
 from lammps_ext.styles.template import split_entries
 from lammps_ext.styles.traits import Trait
@@ -51,6 +54,7 @@ def save(session: Session, path: PathLike) -> None:
     settings += map(Command.parse, session.state.replay("neigh_modify"))  # there, labels have become numbers
     rest, files = _portable(session, [*settings, *_switched_off(session, history, groups)], target.name)
     lines = [f"{_HEADING}{FORMAT_VERSION}", *session.state.replay(*_BEFORE_BOX)]
+    rest += comments_for_saving(session)
     unwrapping = _unwrapping(session, atoms)
     with Replacement(durable=True) as replacement:
         if as_data:
@@ -169,16 +173,6 @@ def existing_groups(instance: Instance, named: list[str]) -> list[str]:
     return [name for name in names if name and name != "all" and instance.has("group", name)]
 
 
-def boundaries(instance: Instance) -> list[str]:
-    """The words of `boundary`. The library tells only which sides are periodic."""
-    path = instance.folder / "system"
-    instance.command(render("info", "system", "out", "overwrite", path))
-    found = instance.on_root(lambda: re.findall("^Boundaries *= *(.*)\n", path.read_text(), re.M))
-    if not found:
-        raise LammpsError(f"cannot save, since {path} is cut short: {why_cut(instance, str(path))}")
-    return ["".join(dict.fromkeys(sides.split(","))) for sides in found[0].split()]
-
-
 def _time(instance: Instance) -> float:
     steps = instance.value("ntimestep") - instance.value("atimestep")
     return float(instance.value("atime") + steps * instance.value("dt"))
@@ -254,4 +248,6 @@ def resume(session: Session, path: PathLike) -> None:
             for word in words
         ]
         lines.append(render(*beside))
-    Interpreter(session).run_text("\n".join(["", *lines]), str(script))
+    with keeping(session, "timestep", "neighbor"):
+        Interpreter(session).run_text("\n".join(["", *lines]), str(script))
+    await_functions(session, text)

@@ -19,6 +19,7 @@ from lammps_ext.engine.segments import Segment, expand_after
 from lammps_ext.engine.warned import command_warnings
 from lammps_ext.errors import Error, LammpsWarning
 from lammps_ext.io.text import write_text
+from lammps_ext.model.change import Change
 from lammps_ext.model.command import NO, Command, render
 from lammps_ext.rules.silence import Silence
 from lammps_ext.session.stages import Stage
@@ -34,17 +35,20 @@ Send = Callable[[Command], None]
 _KEEP_VALUES = {
     *("print", "variable", "log", "echo", "shell", "info", "timer", "region", "lattice", "restart"),
     *("thermo", "thermo_style", "dump", "dump_modify", "undump", "uncompute", "min_style", "min_modify"),
+    "write_dump",
 }
 #: Commands after which the forces are still those of the atoms as they stand.
 _KEEP_FORCES = _KEEP_VALUES | {
     *("compute", "compute_modify", "fix", "fix_modify", "unfix", "thermo_modify", "velocity", "timestep", "mass"),
-    *("molecule", "write_dump", "write_coeff", "labelmap", "run_style", "next"),
+    *("molecule", "write_coeff", "labelmap", "run_style", "next"),
 }
 CONSTRAINTS = ("shake", "rattle")
 #: A command that only the layers see.
 PREPARE = "lammps_ext_prepare"
 #: Another, before the per-atom property that it names is read.
 PROVIDE = "lammps_ext_provide"
+#: Begins the names of variables that hold a piece of text for one command.
+OWN_TEXT = "lammps_ext_text"
 #: The commands before which forces are about to be computed.
 EVALUATIONS = ("run", "minimize", "rerun", PREPARE)
 
@@ -81,6 +85,11 @@ class Session:
         self._features: dict[type, Any] = {}
         self.state = ScriptState()
         self.history: list[str] = []
+        #: The changes from arrays, by the comment that stands for each in `history`, and about how large they are.
+        self.set_changes: dict[str, Change] = {}
+        self.set_bytes = 0
+        #: Why the history no longer makes a script, if it does not.
+        self.refuses_script = ""
         self.files: dict[str, str] = {}
         self.templates: dict[str, list[tuple[Path, Entry]]] = {}
         self.found: dict[str, bool] = {}
@@ -235,7 +244,7 @@ class Session:
     def _redefines(self, command: Command) -> bool:
         """Whether a command changes a variable or a region, which a compute may have read."""
         if command.name == "variable":
-            return any(name in self.state.variables for name in command.words[1:2])
+            return any(name in self.state.variables and not name.startswith(OWN_TEXT) for name in command.words[1:2])
         return command.name == "region" and command.words[2:3] == ("delete",)
 
     def _changes_constraints(self, command: Command) -> bool:
@@ -286,6 +295,14 @@ class Session:
         self._unwrap()
         self._probed, self.forces_current, self.values_current = True, False, False
 
+    def changed_directly(self, wraps: bool = False) -> None:
+        """Take note of a change that is no command. One that `wraps` has put all atoms into the box for good."""
+        if wraps:
+            self._wrapped = None
+        self.evaluated_elsewhere()
+        self.computes_ready = False
+        self.changes += 1
+
     def _unwrap(self) -> None:
         """Undo the wrapping of the last evaluation. The neighbour lists then no longer fit the positions."""
         if self._wrapped is not None:
@@ -294,11 +311,20 @@ class Session:
 
     def script(self) -> str:
         """A plain input script that does the same. It begins by writing the files that the package made."""
+        if self.refuses_script:
+            raise Error(f"there is no script of this simulation: {self.refuses_script}")
         prefix = f"{self.engine.folder}{os.sep}"
+        lines, files = [], dict(self.files)
+        for line in self.history:
+            lines.append(line)
+            if change := self.set_changes.get(line):
+                commands, read = change.commands(self.engine.folder / f"set-{len(lines)}.dump")
+                lines += commands
+                files |= read
         writes = [
             render("print", piece, "append" if k else "file", name, "screen", "no")
-            for name, text in self.files.items()
+            for name, text in files.items()
             # LAMMPS drops empty lines from a script, even inside triple quotes, so each is printed on its own.
             for k, piece in enumerate(piece.removesuffix("\n") for piece in re.findall(r"(?:.+\n)+|\n", text))
         ]
-        return "".join(f"{line}\n" for line in [*writes, *(line.replace(prefix, "") for line in self.history)])
+        return "".join(f"{line}\n" for line in [*writes, *(line.replace(prefix, "") for line in lines)])
