@@ -158,6 +158,7 @@ def as_lammps_has_it(molecule, path):
         return vars(sim.snapshot()), special
 
 
+@pytest.mark.filterwarnings("ignore:the template needs has no units")
 def test_the_corpus(corpus):
     paths, loaded = sorted(path for path in (corpus / "molecules").rglob("*") if path.is_file()), 0
     for path in paths:
