@@ -7,14 +7,14 @@ BIN = $(VENV)/bin
 demo: $(VENV)/.installed
 	$(BIN)/lammps-ext check inputs/hydroxide/in.hydroxide -n 1,2
 
-# Two test files run at a time, so MPICH's ranks are told to sleep while they wait: by default they spin on a core.
+# Two tests run at a time, so MPICH's ranks are told to sleep while they wait: by default they spin on a core.
 # So do the threads of OpenBLAS.
 test: export MPIR_CVAR_CH4_PROGRESS_THROTTLE = 1
 test: export MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT = 200
 test: export OPENBLAS_NUM_THREADS = 1
 test: $(VENV)/.dev
 	$(BIN)/python -m compileall -q lammps_ext
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 sweep: $(VENV)/.dev
 	$(BIN)/pytest -q -m sweep --timeout 3600

@@ -12,6 +12,8 @@ from lammps_ext import check_script
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 COPPER, WATER = ROOT / "inputs/copper/copper.py", ROOT / "inputs/water/water.py"
+#: The programs that take ten seconds or more, which `make sweep` runs.
+SLOW = ("film.py", "powders.py", "patterns.py", "melt.py", "sweep.py")
 
 
 def names(paths):
@@ -30,7 +32,13 @@ def test_input_scripts(script):
     assert not report.having("differs"), str(report)
 
 
-@pytest.mark.parametrize("program", names({*ROOT.glob("inputs/*/*.py")} - {COPPER, WATER}))
+@pytest.mark.parametrize(
+    "program",
+    [
+        pytest.param(name, marks=[pytest.mark.sweep] if name.endswith(SLOW) else [])
+        for name in names({*ROOT.glob("inputs/*/*.py")} - {COPPER, WATER})
+    ],
+)
 def test_python_examples(program):
     copy_inputs()
     succeeds(sys.executable, program)

@@ -178,7 +178,7 @@ batch = Batch(work, {{"when": ["after", "before", "never"]}}, ranks=2)
 """
 
 
-@pytest.mark.parametrize("place", ["here", "mpi"])
+@pytest.mark.parametrize("place", ["here", pytest.param("mpi", marks=pytest.mark.sweep)])
 def test_a_function_that_raises_on_one_rank_fails_its_job(place):
     if place == "here":
         subprocess.run([sys.executable, "-c", ONE_RANK_RAISES + "batch.run('out')"], check=True, timeout=60)

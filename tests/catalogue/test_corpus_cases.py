@@ -76,7 +76,7 @@ def test_the_reference_reproduces_the_case(corpus, sim1, style):
 
 
 @pytest.mark.skipif(not BENCH.exists(), reason="this LAMMPS comes without its benchmarks")
-@pytest.mark.parametrize("script", ["in.lj", "in.chain", "in.eam", "in.rhodo"])
+@pytest.mark.parametrize("script", ["in.lj", "in.chain", "in.eam", pytest.param("in.rhodo", marks=pytest.mark.sweep)])
 def test_benchmarks_leave_no_force_style_unchecked(script):
     report = check_script(BENCH / script, steps=0)
     assert report.ok, str(report)

@@ -135,6 +135,7 @@ def test_a_wrong_reference_is_caught(sim1, style, monkeypatch):
 
 
 @pytest.mark.parametrize("style", FAULTY, ids=name)
+@pytest.mark.two_ranks_in_sweep
 def test_wrong_forces_of_lammps_are_named(sim, style):
     prepare(sim, style)
     report = sim.check()
@@ -155,6 +156,7 @@ def test_wrappers_parse_back(style):
 @pytest.mark.parametrize(
     "style", [*BONDED, *FAULTY, *(style for style in TWO_BODY if not style.tail), *MANY_BODY], ids=name
 )
+@pytest.mark.sweep
 def test_the_force_of_a_reference_is_the_slope_of_its_energy(style):
     atoms = scattered(BOXES["cubic"], 2.4, units="metal") if style in MANY_BODY else with_dipoles(chains())
     step, around = np.random.default_rng(0).normal(0, 1e-7, atoms.positions.shape), ForceSettings(g_ewald=0.4)

@@ -41,7 +41,7 @@ def test_the_parts_add_up_to_the_whole(style, parts):
     whole = style.reference(ATOMS, AROUND)
     for field in fields(whole):
         value = getattr(whole, field.name)
-        expected = value if isinstance(value, tuple) else pytest.approx(value, rel=1e-11)
+        expected = value if value is None or isinstance(value, tuple) else pytest.approx(value, rel=1e-11)
         assert getattr(joined, field.name) == expected, field.name
 
 

@@ -56,7 +56,9 @@ def test_control_flow(ranks):
     assert len(io.read_log("theirs")) > 10
 
 
-@pytest.mark.parametrize("name", ["lj", "chain", "eam", "chute", pytest.param("rhodo", marks=pytest.mark.sweep)])
+@pytest.mark.parametrize(
+    "name", ["chain", *(pytest.param(name, marks=pytest.mark.sweep) for name in ("lj", "eam", "chute", "rhodo"))]
+)
 def test_bench_inputs(name):
     shutil.copytree(lammps_share() / "bench", ".", dirs_exist_ok=True)
     write("in.short", re.sub(r"run\s+100", "thermo 2\nrun 4", Path(f"in.{name}").read_text()))

@@ -159,6 +159,7 @@ def test_the_flag_can_be_read_and_dumped_before_any_run(sim):
     assert [line.split()[1] for line in Path("flags").read_text().splitlines()[-6:]] == list("000010")
 
 
+@pytest.mark.sweep
 def test_the_flag_is_set_before_the_pair_style_needs_it(sim2):
     sim, tube = sim2, Nanotube(segment=10.0)
 
@@ -241,6 +242,7 @@ class TestFiles:
         assert not check_script(write("in", RAW + "run 0\nwrite_data saved nocoeff nofix")).warnings
 
     @pytest.mark.parametrize(("sim", "name"), [("sim2", "deep/a b.restart"), ("sim1", "deep/a.data")], indirect=["sim"])
+    @pytest.mark.two_ranks_in_sweep
     def test_save_and_resume(self, sim, name):
         Path("deep").mkdir()
         tube = Nanotube(segment=10.0)
