@@ -184,6 +184,7 @@ def test_the_flag_is_set_before_the_pair_style_needs_it(sim2):
     assert "i_buckled does not say so" in check_script(write("in", sim.script())).warnings[0]
 
 
+@pytest.mark.sweep
 def test_a_film_of_straight_tubes_is_no_false_alarm(sim1):
     sim, tube = sim1, Nanotube(attraction=False)
     film = tube.film(layers=3, tubes=4, segments=10, twist=37.0)

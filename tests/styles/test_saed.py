@@ -203,7 +203,7 @@ class TestScripts:
     PATTERN = "compute s all saed 0.0251 Ni Kmax 1.0 Zone 1 1 0 dR_Ewald 0.1"
     MOVING = "velocity all create 9000 1 loop geom\nfix move all nve\n"
 
-    @pytest.mark.parametrize("zone", ["1 1 0", "0 0 0"])
+    @pytest.mark.parametrize("zone", ["1 1 0", pytest.param("0 0 0", marks=pytest.mark.sweep)])
     def test_vtk_files_are_laid_out_as_lammps_does(self, zone):
         fixes = "fix a all saed/vtk 2 1 2 c_s file NAME.a\nfix b all saed/vtk 1 1 3 c_s file NAME.b start 4"
         script = f"{NICKEL}{self.MOVING}{self.PATTERN.replace('1 1 0', zone)}\n{fixes}\nrun 4\nrun 2"
