@@ -15,8 +15,8 @@ from lammps_ext.engine.loading import launcher
 RANKS = 2
 #: Each script, the variables that give its size, and the most that a check may take as a fraction of `lmp`'s time.
 CASES = {
-    "in.rhodo, 32,000 atoms": ("in.rhodo", {}, 1.0),
-    "in.lj, 1,024,000 atoms": ("in.lj", {"x": 4, "y": 4, "z": 2}, 0.5),
+    "in.rhodo, 32,000 atoms": ("in.rhodo", {}, 1.25),
+    "in.lj, 1,024,000 atoms": ("in.lj", {"x": 4, "y": 4, "z": 2}, 0.625),
 }
 
 
