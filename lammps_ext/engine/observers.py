@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -161,16 +160,8 @@ def _state(instance: Instance, observation: _Observation, moment: Literal["setup
         velocities=gathered(local(instance, "v", 3)),
         forces=gathered(local(instance, "f", 3)),
         masks=gathered(local(instance, "mask")),
-        group_bits=_group_bits(instance),
+        group_bits=dict(values.group_bits(instance)),
     )
-
-
-def _group_bits(instance: Instance) -> dict[str, int]:
-    name, bits = ctypes.create_string_buffer(256), {}
-    for bit in range(32):
-        if instance.lmp.lib.lammps_id_name(instance.lmp.lmp, b"group", bit, name, len(name)):
-            bits[name.value.decode()] = bit
-    return bits
 
 
 def _fix_virial(instance: Instance) -> Array | None:

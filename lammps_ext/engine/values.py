@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ctypes
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -157,12 +157,18 @@ def property_values(instance: Instance, name: str, columns: int = 0) -> PerAtom:
     return PerAtom(*by_id(instance, local(instance, name, columns or columns_of(instance, name))))
 
 
+def group_bits(instance: Instance) -> Iterator[tuple[str, int]]:
+    """The name of each group, and its bit in each atom's mask, which is its place in LAMMPS's list."""
+    name = ctypes.create_string_buffer(256)
+    for bit in range(32):
+        if instance.lmp.lib.lammps_id_name(instance.lmp.lmp, b"group", bit, name, len(name)):
+            yield name.value.decode(), bit
+
+
 def local_members(instance: Instance, group: str) -> Bools:
     """Whether each of this rank's atoms is in a group. It works in the middle of a run too."""
-    names = ctypes.create_string_buffer(256)
-    for bit in range(32):  # a group's place in LAMMPS's list is its bit in each atom's mask
-        instance.lmp.lib.lammps_id_name(instance.lmp.lmp, b"group", bit, names, len(names))
-        if names.value == group.encode():
+    for name, bit in group_bits(instance):
+        if name == group:
             return np.asarray(local(instance, "mask") >> bit & 1 == 1)
     raise InputError(f"there is no group {group!r}")
 
