@@ -93,6 +93,9 @@ def test_a_random_system_agrees(sim1, style):
     report = sim1.check()
     assert agreeing(report) == {name(style)}
     assert report.checks[0].reference != 0
+    bits = getattr(style, "table", 0 if "long" in style.name else None)  # of a Coulomb table; 0 is erfc without one
+    allowed = {None: 1e-7, 0: 1e-6, 12: 2e-6, 8: 2e-4}[bits]
+    assert max(check.tolerance or 0 for check in report.checks if check.kind == style.kind) < allowed
 
 
 @pytest.mark.parametrize("style", ALL, ids=name)
